@@ -15,20 +15,20 @@ from typing import Any
 import numpy as np
 
 from measure import ROOT, Figure
-from vv.campaign.project import load_campaign
-from vv.model.code import Code
-from vv.model.loading import load_object
+from vv.checks.verdict import Outcome
+from vv.driving.road_search.shape_distance import DISTINCT, strangeness, stretches
+from vv.driving.roads.description import build_road
+from vv.driving.roads.generated import generate_points
+from vv.driving.roads.line import Array
+from vv.driving.twin.simulator import Twin
 from vv.plan.expand import plan_search
-from vv.plan.search.course import search
-from vv.plan.search.trials import Outcomes, Trials
 from vv.plan.space import Point
-from vv.roads.description import build_road
-from vv.roads.generated import generate_points
-from vv.roads.likeness import DISTINCT, strangeness, stretches
-from vv.roads.line import Array
-from vv.simulators.protocol import Reset
-from vv.twin.simulator import Twin
-from vv.verify.verdict import Outcome
+from vv.project.code import Code
+from vv.project.loading import load_object
+from vv.protocol.messages import Reset
+from vv.search.stages import search
+from vv.search.trials import Outcomes, Trials
+from vv.workflows.load import load_planned
 
 BUDGET, SEEDS = 200, 10
 _BEFORE = 10  # m from the middle of a failure's stretch to the failure, which so has 40 m before it and 20 m after
@@ -57,7 +57,7 @@ class Drive:
 
 class Keeper:
     def __init__(self) -> None:
-        campaign = load_campaign(ROOT / "testmatrix/search_roads.yaml", plan_search)
+        campaign = load_planned(ROOT / "testmatrix/search_roads.yaml", plan_search)
         self.matrix, self.space = campaign.matrix, campaign.plan.space
         self.parts = []
         for part in self.matrix.architecture.components:
@@ -94,7 +94,7 @@ class Keeper:
     def sampled(self, seed: int) -> list[Drive]:
         """The search's own random roads, whose bends may be as sharp as the rules allow."""
         rng = random.Random(seed)
-        return [self.drive(self.space.roads["road"].level(rng.random()).value) for _ in range(BUDGET)]
+        return [self.drive(self.space.generated["road"].level(rng.random()).value) for _ in range(BUDGET)]
 
     def seeded(self, seed: int) -> list[Drive]:
         return [self.drive({"points": generate_points(seed * BUDGET + number)}) for number in range(BUDGET)]

@@ -11,16 +11,16 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from measure import Figure
-from vv.model.factors import Factor, Span
+from vv.base.problems import Location
+from vv.checks.log import Floats
+from vv.checks.verdict import Outcome
 from vv.plan.covering import covering_array
 from vv.plan.rules import Rules
-from vv.plan.search.course import Strategy, search
-from vv.plan.search.descent import descend
-from vv.plan.search.trials import Outcomes, Steps, Trials
 from vv.plan.space import Point, Space
-from vv.problems import Location
-from vv.verify.log import Floats
-from vv.verify.verdict import Outcome
+from vv.project.matrix.factors import Factor, Span
+from vv.search.cma_es import cma_es
+from vv.search.stages import Strategy, search
+from vv.search.trials import Outcomes, Steps, Trials
 
 # The number of factors with each number of levels, the strength, PICT's size, and the best known.
 ARRAYS = (
@@ -106,7 +106,7 @@ def successes(strategy: Strategy, shape: str, width: int, decoys: int) -> list[i
 
 def search_figures() -> Iterator[Figure]:
     for shape, width, decoys in itertools.product(("ball", "box", "ellipsoid"), (4, 5, 6), (0, 3)):
-        found, by_chance = (successes(strategy, shape, width, decoys) for strategy in (descend, at_random))
+        found, by_chance = (successes(strategy, shape, width, decoys) for strategy in (cma_es, at_random))
         median = f", after a median of {statistics.median(found):.0f} cases" if found else ""
         detail = f"found in {len(found)} of {SEEDS} seeds{median} (random sampling: in {len(by_chance)})"
         yield Figure(f"A failing {shape}, {width} ranges, {decoys} decoys", detail, len(found) / SEEDS, None, 0.9)

@@ -17,12 +17,12 @@ from typing import Any
 import numpy as np
 
 from measure import VV, Figure, best_time, cost_of
-from vv.simulators.protocol import Reset
-from vv.twin.lidar import beams
-from vv.twin.rays import Viewpoint
-from vv.twin.records import Array
-from vv.twin.scene import ALBEDO, BOX, CONE, COS, HALF, SHAPE, SIN
-from vv.twin.simulator import Twin
+from vv.driving.sensors.lidar import beams
+from vv.driving.sensors.rays import RayOrigin
+from vv.driving.sensors.scene import ALBEDO, BOX, CONE, COS, HALF, SHAPE, SIN
+from vv.driving.twin.records import Array
+from vv.driving.twin.simulator import Twin
+from vv.protocol.messages import Reset
 
 SLOPE, CONE_SIDES, AIM = 0.036, 12, 0.030
 HORSE = {"label": "horse", "length": 2.7, "width": 0.8, "height": 2.0}
@@ -33,7 +33,7 @@ def _words(numbers: Iterable[float]) -> str:
     return " ".join(f"{number:.6g}" for number in numbers)
 
 
-def same_scene(solids: Array, view: Viewpoint, field_of_view: float) -> str:
+def same_scene(solids: Array, view: RayOrigin, field_of_view: float) -> str:
     """As MJCF. MuJoCo has no cone, so each is a small mesh."""
     turns = np.arange(CONE_SIDES) * math.tau / CONE_SIDES
     cone = np.vstack([np.column_stack([np.cos(turns), np.sin(turns), -np.ones(CONE_SIDES)]), (0, 0, 1)])

@@ -10,9 +10,9 @@ import rtamt
 import sentil
 
 from measure import Figure, best_time
-from vv.verify.judge import judge
-from vv.verify.log import Log
-from vv.verify.resolve import resolve_check
+from vv.checks.judge import judge
+from vv.checks.log import Log
+from vv.checks.resolve import resolve_check
 
 SAMPLES, FEWER = 100_000, 2_000
 UNITS = {"a": "1", "b": "1"}

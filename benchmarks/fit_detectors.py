@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import minimize
 
-from vv.twin.sensor_settings import Camera
+from vv.driving.twin.settings.sensors import Camera
 
 ANIMALS, ANIMAL_AREA = 3, 2.7 * 2.0  # the herd of testmatrix/matrix.yaml; m², seen from the side
 MEAN_FREE_PATH = {1: 5000, 2: 3000, 3: 150, 4: 50, 5: 200, 6: 100, 7: 200, 8: 100}  # m, by weather id

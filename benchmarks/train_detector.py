@@ -17,9 +17,9 @@ import onnx
 import torch
 from PIL import Image
 
-from vv.simulators.protocol import Reset
-from vv.twin.records import Array
-from vv.twin.simulator import Twin
+from vv.driving.twin.records import Array
+from vv.driving.twin.simulator import Twin
+from vv.protocol.messages import Reset
 
 OUT = Path(__file__).parents[1] / "variants" / "animals.onnx"
 WIDTH, HEIGHT, STRIDE = 320, 192, 8

@@ -1,4 +1,4 @@
-# One route, flat and with its heights. The map and the terrain are invented; docs/roads.md shows a real one.
+# One route, flat and with its heights. The map and the terrain are invented; docs/how-to/roads.md shows a real one.
 name: Slope study
 architecture: ../architecture/driving.yaml
 requirements: [../requirements/lane.yaml, ../requirements/journey.yaml]

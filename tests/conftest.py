@@ -1,4 +1,5 @@
 import gc
+import importlib
 import os
 import sys
 import tempfile
@@ -8,9 +9,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import forked
-from projects import Project
+from manual import blocks
+from projects import ROOT, Project
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; idle threads spin
+os.environ.setdefault("MUJOCO_GL", "disable")
 gc.set_threshold(20_000)  # likewise
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -43,3 +46,20 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("../shared/data is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def example():
+    """The first block in a page of the manual that is in some language and holds some text."""
+
+    def find(page, language, holding=""):
+        return next(block for block in blocks(ROOT / "docs" / page, language) if holding in block)
+
+    return find
+
+
+@pytest.fixture
+def bench(monkeypatch):
+    """The benchmark of searches, whose problems the tests share."""
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    return importlib.import_module("bench_search")

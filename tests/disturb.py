@@ -96,7 +96,7 @@ def slowed(project, repeats):
 
 
 def chaos(project, kills, seed):
-    """Kill vv, workers, simulators and their keepers at random, resume, and compare with an undisturbed run."""
+    """Kill vv, workers, simulators and their reapers at random, resume, and compare with an undisturbed run."""
     rng, began = random.Random(seed), time.monotonic()
     expected = outcomes(project.run("--jobs", "2", out="clean"))
     length, done, rounds = time.monotonic() - began, 0, 0

@@ -6,11 +6,11 @@ import io
 import zipfile
 from pathlib import Path
 
-from vv.campaign.checking import check_path
-from vv.campaign.scopes import whole_specification
 from vv.exchange.exporting import bundle_of, export_bundle
 from vv.exchange.importing import import_requirements
 from vv.exchange.names import parse_mapping
+from vv.workflows.check import check_path
+from vv.workflows.scopes import whole_specification
 
 NOW = datetime.datetime(2031, 3, 4, tzinfo=datetime.UTC)
 

@@ -17,8 +17,8 @@ ADDRESS = "VV_TEST_FORKS"  # the environment variable that names the server's so
 TIMEOUT = 300  # s
 COMMAND = [sys.executable, "-I", "-S", __file__]
 LOADED = (
-    *("vv.cli.main", "vv.cli.progress", "vv.cli.summary", "vv.report.write", "vv.campaign.running"),
-    *("vv.campaign.verifying", "vv.roads.description", "vv.exchange.exporting", "vv.exchange.importing"),
+    *("vv.cli.main", "vv.cli.progress", "vv.cli.summary", "vv.report.write", "vv.workflows.run"),
+    *("vv.workflows.verify", "vv.driving.roads.description", "vv.exchange.exporting", "vv.exchange.importing"),
     *("pydantic.type_adapter", "pydantic.types", "lark", "networkx", "numpy.ma", "scipy.stats", "weasyprint"),
 )
 

@@ -8,22 +8,22 @@ requirements:
   - id: VV1.1
     text: A check shall be inconclusive where the log cannot decide it.
     parent: VV1
-    implemented_by: verify
+    implemented_by: checks
     verified_by: T-logs
   - id: VV1.2
     text: A log shall be reused only while nothing that made it has changed.
     parent: VV1
-    implemented_by: run
+    implemented_by: execution
     verified_by: T-reuse
   - id: VV1.3
     text: A test that is absent, skipped or too old shall not count as passed.
     parent: VV1
-    implemented_by: analysis
+    implemented_by: verdicts
     verified_by: T-evidence
   - id: VV2
     title: Repeatable
     text: A case shall give the same values alone, on any number of workers and on a cluster.
-    implemented_by: [plan, run]
+    implemented_by: [plan, execution]
     verified_by: T-repeat
   - id: VV3
     title: Traceable
@@ -33,22 +33,22 @@ requirements:
   - id: VV4
     title: Nothing lost
     text: A fault shall cost at most its own case, and an interrupted run shall resume.
-    implemented_by: [run, simulators]
+    implemented_by: [execution, protocol]
     verified_by: T-faults
   - id: VV5
     title: Honest advice
     text: Advice shall find a planted cause, and shall claim nothing on noise.
-    implemented_by: analysis
+    implemented_by: advice
     verified_by: T-advice
   - id: VV6
     title: Clear errors
     text: Bad input shall be named by its file, line and cause.
-    implemented_by: model
+    implemented_by: project
     verified_by: T-input
   - id: VV7
     title: Stored data opens
     text: A project or a run folder of any released format shall open whole.
-    implemented_by: [model, campaign]
+    implemented_by: [project, store]
     verified_by: T-stored
 
 verifiers:

@@ -2,7 +2,7 @@
 
 From each object's true box, the light on it and its contrast through the air, a model draws whether the object
 is found, and with what size and confidence. benchmarks/fit_detectors.py fits the daylight curves to recorded
-runs of the real networks; docs/case-study.md says what else was fitted, and to what.
+runs of the real networks; docs/explanation/case-study.md says what else was fitted, and to what.
 """
 
 import math

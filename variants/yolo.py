@@ -1,4 +1,4 @@
-"""C1: a YOLO network in an ONNX file, run on camera frames. docs/sensors.md lists the settings.
+"""C1: a YOLO network in an ONNX file, run on camera frames. docs/explanation/sensors.md lists the settings.
 
 A fault in the settings or the model ends the case through `sys.exit`, whose message vv shows as it stands.
 """

@@ -12,20 +12,19 @@ from typing import TYPE_CHECKING, Any
 from vv.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from vv.campaign.api import load_matrix, run_matrix
-    from vv.campaign.archive import Run, open_run
-    from vv.problems import BadInput
-    from vv.simulators.authoring import run_simulator
+    from vv.base.problems import BadInput
+    from vv.protocol.authoring import run_simulator
+    from vv.workflows.api import Run, load_matrix, open_run, run_matrix
 
 __all__ = ["BadInput", "Run", "load_matrix", "open_run", "run_matrix", "run_simulator"]
 
 _HOMES = {
-    "BadInput": "vv.problems",
-    "Run": "vv.campaign.archive",
-    "load_matrix": "vv.campaign.api",
-    "open_run": "vv.campaign.archive",
-    "run_matrix": "vv.campaign.api",
-    "run_simulator": "vv.simulators.authoring",
+    "BadInput": "vv.base.problems",
+    "Run": "vv.workflows.api",
+    "load_matrix": "vv.workflows.api",
+    "open_run": "vv.workflows.api",
+    "run_matrix": "vv.workflows.api",
+    "run_simulator": "vv.protocol.authoring",
 }
 
 

@@ -12,10 +12,10 @@ import vv
 from vv.adapters.gymnasium.places import action_of
 from vv.adapters.gymnasium.settings import read_settings
 from vv.adapters.gymnasium.simulator import Environment
-from vv.campaign.checking import check_path
-from vv.run.logfile import decode_log
-from vv.simulators.authoring import CannotSimulate
-from vv.simulators.protocol import Reset
+from vv.protocol.authoring import CannotSimulate
+from vv.protocol.messages import Reset
+from vv.store.logfile import decode_log
+from vv.workflows.check import check_path
 
 HEAD = "architecture: architecture.yaml\nrequirements: requirements.yaml\n"
 POLE = """
@@ -53,7 +53,7 @@ def pole(project, example):
     project.write("architecture.yaml", POLE)
     project.write("balance.py", BALANCE)
     project.write("requirements.yaml", REQUIREMENT % "max(fallen) == 0")
-    project.write("matrix.yaml", HEAD + example("simulators.md", "yaml", "CartPole"))
+    project.write("matrix.yaml", HEAD + example("how-to/simulators.md", "yaml", "CartPole"))
     return project
 
 
@@ -230,7 +230,7 @@ def test_an_unknown_environment_is_an_error_of_one_line(pole):
         ("{push: action}", "{push: action, pull: action}", 12, '"push" goes to action too'),
         ("use: gymnasium", "use: twin", 6, 'takes no "with"'),
         ("use: gymnasium", "use: gym", 4, 'no built-in simulator "gym"'),
-        ("use: gymnasium", "command: sim", 5, "only a built-in one takes"),
+        ("use: gymnasium", "command: sim", 5, "goes only with"),
     ],
 )
 def test_a_wrong_setting_is_found_at_its_line_before_anything_runs(pole, old, new, line, message):

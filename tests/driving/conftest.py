@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from projects import ROOT, Project
-from vv.simulators.protocol import Reset
+from vv.driving.twin.motion import READINGS
+from vv.driving.twin.road_signals import LANE_READINGS
+from vv.driving.twin.simulator import Twin
+from vv.protocol.messages import Reset
 from vv.starter.write import write_project
-from vv.twin.motion import READINGS
-from vv.twin.road_signals import LANE_READINGS
-from vv.twin.simulator import Twin
 
 sys.path.append(str(ROOT / "variants"))
 

@@ -11,8 +11,8 @@ import rasterio
 from scipy import stats
 
 import vv
-from vv.campaign.checking import check_path
-from vv.report.paths import Backdrop, backdrop, plan_view
+from vv.report.sections.paths import Backdrop, backdrop, plan_view
+from vv.workflows.check import check_path
 
 
 def test_leaving_the_road_is_a_failure_that_the_report_draws(reference):

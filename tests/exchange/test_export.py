@@ -13,10 +13,10 @@ from reqif.parser import ReqIFParser, ReqIFZParser
 
 from exchanging import bring_in, edit, meaning, read, send_out, write
 from projects import Project
-from vv.campaign.archive import open_archive
-from vv.campaign.scopes import whole_specification
-from vv.campaign.verdicts import verdicts_for
-from vv.problems import BadInput
+from vv.base.problems import BadInput
+from vv.store.stored_run import open_stored_run
+from vv.verdicts.carry_over import verdicts_for
+from vv.workflows.scopes import whole_specification
 
 ENDINGS = ["reqif", "reqifz", "xlsx", "csv", "tsv"]
 FORMULAS = ["=1+1", "+1 m", "-1 m", "@SUM(A1)"]
@@ -179,7 +179,7 @@ def test_verdicts_go_out_with_the_requirements(ran):
 def test_a_pass_is_not_sent_for_words_or_a_check_that_have_changed(ran, old, new, verdict):
     shutil.copy(ran.folder / "requirements.yaml", "now.yaml")
     edit("now.yaml", old, new)
-    verdicts = verdicts_for(whole_specification(Path("now.yaml")), open_archive(ran.folder / "out"))
+    verdicts = verdicts_for(whole_specification(Path("now.yaml")), open_stored_run(ran.folder / "out"))
     assert [verdicts[name][0] for name in ("R0", "R1", "R2")] == [
         "fail" if verdict == "pass" else verdict,
         verdict,

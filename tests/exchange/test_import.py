@@ -6,8 +6,8 @@ import pytest
 
 from exchanging import bring_in, ids, meaning, read, send_out, write, zipped
 from projects import vv
-from vv.campaign.checking import check_path
-from vv.problems import BadInput
+from vv.base.problems import BadInput
+from vv.workflows.check import check_path
 
 BRAKES = (Path(__file__).parent / "brakes.reqif").read_text()
 SAMPLES = {  # items and links, as lxml and pandas count them

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from exchanging import bring_in, edit, ids, read, write, zipped
-from vv.problems import BadInput
+from vv.base.problems import BadInput
 
 BRAKES = (Path(__file__).parent / "brakes.reqif").read_text()
 VERIFIERS = "verifiers:\n  - id: V1\n    check: max(x) < 1  # measured\n"

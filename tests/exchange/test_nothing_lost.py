@@ -7,12 +7,12 @@ import openpyxl
 import pytest
 
 from exchanging import bring_in, edit, messages, read, send_out, write
-from vv.campaign.recordings import Reading, read_recordings
-from vv.campaign.scopes import whole_specification
-from vv.campaign.verdicts import verdicts_for
-from vv.campaign.verifying import verify_logs
-from vv.exchange.richtext import read_xhtml
-from vv.problems import BadInput
+from vv.base.problems import BadInput
+from vv.exchange.reqif.richtext import read_xhtml
+from vv.logs.recordings import Reading, read_recordings
+from vv.verdicts.carry_over import verdicts_for
+from vv.workflows.scopes import whole_specification
+from vv.workflows.verify import verify_logs
 
 
 def workbook(name, *sheets):

@@ -8,13 +8,13 @@ import pytest
 
 from exchanging import edit, write
 from projects import vv
-from vv.campaign.recordings import Reading
-from vv.campaign.reviewing import review
-from vv.campaign.tracing import write_trace_report
-from vv.campaign.verifying import verify_logs
-from vv.problems import BadInput
-from vv.report.fonts import missing_fonts
-from vv.report.prose import prose
+from vv.base.problems import BadInput
+from vv.logs.recordings import Reading
+from vv.report.pdf.fonts import missing_fonts
+from vv.report.sections.prose import prose
+from vv.workflows.review import record_review
+from vv.workflows.trace import write_trace_report
+from vv.workflows.verify import verify_logs
 
 LONG_ID = "SYS_BRAKING_" + "W" * 44 + "_END"
 SENTENCES = [f"Clause {number} says that the cart shall keep to limit number {number}." for number in range(700)]
@@ -79,7 +79,7 @@ def test_a_missing_font_is_named(monkeypatch):
 
 def test_both_reports_flag_a_suspect_link():
     path = specification({"id": "R", "text": "It shall stop.", "verified_by": "V"})
-    review(None, path)
+    record_review(None, path)
     edit(path, "< 1", "< 2")
     verify(path)
     vv("trace", "--out", "trace.html", expect=0)

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from exchanging import edit, messages, write
-from vv.campaign.reviewing import review
-from vv.problems import BadInput
+from vv.base.problems import BadInput
+from vv.workflows.review import record_review
 
 
 def suspect():
@@ -14,7 +14,7 @@ def suspect():
 @pytest.fixture
 def reviewed(project):
     before = Path("requirements.yaml").read_bytes()
-    review(None, Path())
+    record_review(None, Path())
     assert Path("requirements.yaml").read_bytes() == before
     assert not suspect()
 
@@ -50,16 +50,16 @@ def test_reviewing_one_item_clears_its_links_alone(reviewed, project):
     edit("requirements.yaml", "< 3 m/s^2", "< 4 m/s^2")
     assert "3 links of 1 requirement" in project.vv("review", "R1", expect=0).stdout
     assert [("V2" in message) for message in suspect()] == [True]
-    review(["V2"], Path())
+    record_review(["V2"], Path())
     assert not suspect()
 
 
 def test_an_unknown_id_or_one_of_two_files_records_nothing(project):
     with pytest.raises(BadInput, match="no requirement or verifier"):
-        review(["R1", "R9"], Path())
+        record_review(["R1", "R9"], Path())
     write("other.yaml", "requirements: [{id: R1}]")
     with pytest.raises(BadInput, match="in each of"):
-        review(["R1"], Path())
+        record_review(["R1"], Path())
     assert not list(Path().glob("*.json"))
 
 

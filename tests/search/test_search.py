@@ -10,14 +10,14 @@ from typer.testing import CliRunner
 
 import vv
 from projects import ROOT, Project, outcomes
-from vv.campaign.checking import check_path
-from vv.campaign.project import load_campaign
-from vv.campaign.running import Options
-from vv.campaign.searching import search_campaign
-from vv.cli.main import app
-from vv.model.matrix import read_matrix
+from vv.base.problems import Problems
+from vv.cli.main import application
 from vv.plan.expand import plan_search
-from vv.problems import Problems
+from vv.project.matrix.definition import read_matrix
+from vv.workflows.check import check_path
+from vv.workflows.load import load_planned
+from vv.workflows.run import RunOptions
+from vv.workflows.search import search_planned
 
 RANGES = "  slope: {range: [0 %, 2 %]}\n  CTL.gain: {range: [0.5, 2.5], nominal: 1}\n"
 
@@ -34,8 +34,8 @@ def search(project, budget, out="out", jobs=1, stop_after=None, matrix="matrix.y
         if stop_after and progress.completed >= stop_after:
             stop.set()
 
-    campaign = load_campaign(project.folder / matrix, plan_search)
-    search_campaign(campaign, budget, Options(project.folder / out, jobs, pdf=False), watch, stop)
+    campaign = load_planned(project.folder / matrix, plan_search)
+    search_planned(campaign, budget, RunOptions(project.folder / out, jobs, pdf=False), watch, stop)
     return project.results(out)
 
 
@@ -105,7 +105,7 @@ def test_one_job_and_an_interruption_change_nothing(found):
 
 def test_with_no_failure_it_gives_the_smallest_margin_and_says_that_this_is_no_proof(project):
     with_ranges(project, "  CTL.gain: {range: [0.5, 1.25]}\n")
-    done = CliRunner().invoke(app, ["search", "matrix.yaml", "--budget", "40", "--out", "out", "--no-pdf"])
+    done = CliRunner().invoke(application(), ["search", "matrix.yaml", "--budget", "40", "--out", "out", "--no-pdf"])
     said = done.stdout
     assert done.exit_code == 0
     assert "The smallest margin of V2 is 0.5 m/s²" in said

@@ -5,14 +5,14 @@ import math
 
 import pytest
 
-from vv.model.factors import Factor, Level, Span
-from vv.model.selection import Selection
-from vv.plan.search.course import search
-from vv.plan.search.descent import descend
-from vv.plan.search.trials import Trials
+from vv.base.problems import Location
+from vv.checks.verdict import Outcome
 from vv.plan.space import Space
-from vv.problems import Location
-from vv.verify.verdict import Outcome
+from vv.project.matrix.factors import Factor, Level, Span
+from vv.project.selection import Selection
+from vv.search.cma_es import cma_es
+from vv.search.stages import search
+from vv.search.trials import Trials
 
 HERE = Location("")
 
@@ -41,7 +41,7 @@ def searched(margin, budget, exclude=(), **factors):
 @pytest.mark.parametrize(("shape", "width", "decoys"), [("ball", 6, 0), ("ball", 5, 3), ("ellipsoid", 4, 3)])
 @pytest.mark.long
 def test_one_failure_in_ten_thousand_is_found_in_400_cases(bench, shape, width, decoys):
-    assert len(bench.successes(descend, shape, width, decoys)) >= 18
+    assert len(bench.successes(cma_es, shape, width, decoys)) >= 18
 
 
 def test_a_failure_that_needs_certain_levels_is_found_and_exclusions_are_kept():

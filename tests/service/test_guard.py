@@ -10,9 +10,9 @@ import pytest
 from websockets.exceptions import InvalidStatus
 
 from serving import BEARER, TOKEN
-from vv.problems import BadInput
+from vv.base.problems import BadInput
 from vv.service.server import names_for, serving
-from vv.service.settings import MAX_BODY_BYTES, MAX_UNFINISHED_RUNS, MAX_VIEWERS, Settings
+from vv.service.settings import MAX_BODY_BYTES, MAX_UNFINISHED_RUNS, MAX_VIEWERS, ServerSettings
 
 SOCKETS = ("/api/runs/direct/events", "/api/simulations/1/frames", "/health")
 PAGES = ("/", "/docs", "/openapi.json", "/favicon.ico", "/static/main.js", "/static/report.css")
@@ -144,7 +144,7 @@ def test_a_full_queue_and_too_many_viewers_answer_429(server, hold):
 
 def test_a_server_that_cannot_start_says_why(server, project, tmp_path_factory):
     def why(folder, port=0):
-        with pytest.raises(BadInput) as error, serving(Settings(folder, TOKEN), "127.0.0.1", port):
+        with pytest.raises(BadInput) as error, serving(ServerSettings(folder, TOKEN), "127.0.0.1", port):
             pass
         return str(error.value)
 

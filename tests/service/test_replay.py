@@ -3,12 +3,12 @@ import math
 import numpy as np
 import pytest
 
-from vv.analysis.results import CaseResult
-from vv.analysis.study import Study
-from vv.model.layout import Layout, Plot
+from vv.checks.log import Log
+from vv.project.report.definition import Plot, ReportDefinition
 from vv.service.replay import MOST_POINTS, replay
 from vv.service.viewpoint import Viewpoint, viewpoint
-from vv.verify.log import Log
+from vv.store.results import CaseResult
+from vv.store.snapshot import ProjectSnapshot
 
 
 @pytest.mark.parametrize(
@@ -30,7 +30,9 @@ def test_a_long_log_is_thinned_and_keeps_its_peaks_and_gaps():
     time = np.arange(100_003) * 0.01
     load = np.sin(time)
     load[[12_345, 54_321, 77_777]] = 9, -7, np.nan
-    study = Study("", (), (), layout=Layout(plots=(Plot("", {"load": "load"}), Plot("", {"load": "load"}, "x"))))
+    study = ProjectSnapshot(
+        "", (), (), layout=ReportDefinition(plots=(Plot("", {"load": "load"}), Plot("", {"load": "load"}, "x")))
+    )
     case = CaseResult(1, "a", {}, 1, 0, "pass", None, False, None, {})
     replayed = replay(study, case, Log(time, {"load": load, "x": 2 * time}, {"load": "N", "x": "m"}))
     timed, crossed = (plot["curves"][0] for plot in replayed["plots"])

@@ -8,7 +8,7 @@ import pytest
 import vv
 from disturb import is_alive, running, wait_for
 from serving import TOKEN
-from vv.service.settings import KEPT_FRAMES, Refused, Settings
+from vv.service.settings import KEPT_FRAMES, Refused, ServerSettings
 from vv.service.simulations import Simulations
 
 
@@ -78,7 +78,7 @@ def test_a_simulation_with_no_request_and_no_viewer_is_ended_and_makes_room(proj
     others = set(psutil.Process().children(True))
 
     async def abandon():
-        simulations = Simulations(Settings(project.folder, TOKEN, abandoned_after=0.1))
+        simulations = Simulations(ServerSettings(project.folder, TOKEN, abandoned_after=0.1))
         working = asyncio.create_task(simulations.work())
         simulation = await simulations.start("matrix.yaml", "1")
         await simulation.until(lambda: simulation.status.has_ended, 0.4)  # which counts as watching it

@@ -8,10 +8,10 @@ import pytest
 
 from manual import blocks, run_commands
 from projects import ROOT, Project
+from vv.checks.syntax import GRAMMAR
 from vv.starter.write import write_project
-from vv.verify.syntax import GRAMMAR
 
-DOCS = sorted(ROOT.glob("docs/*.md"))
+DOCS = sorted(ROOT.glob("docs/**/*.md"))
 SHORTER = {
     "release": ("repeats: 3\nstep: 0.1 s\nstop: {after: 90 s}", "step: 0.1 s\nstop: {after: 40 s}"),
     "camera": ("after: 60 s", "after: 2 s"),
@@ -54,4 +54,4 @@ def test_each_link_leads_to_a_file_and_a_heading(page):
 
 
 def test_the_published_grammar_is_the_parsers():
-    assert blocks(ROOT / "docs/checks.md", "lark") == [GRAMMAR.lstrip()]
+    assert blocks(ROOT / "docs/reference/checks.md", "lark") == [GRAMMAR.lstrip()]

@@ -22,7 +22,7 @@ def test_one_job_and_a_case_alone_give_the_same_values(study, only, tmp_path):
 
 
 def test_the_docs_give_the_scores_that_the_study_gives(study):
-    rows = [line.split("|")[1:-1] for line in (ROOT / "docs/case-study.md").read_text().splitlines()]
+    rows = [line.split("|")[1:-1] for line in (ROOT / "docs/explanation/case-study.md").read_text().splitlines()]
     written = {row[0].split()[0]: [float(cell) for cell in row[1:]] for row in rows if row and row[0].endswith(" vv ")}
     for name, score in study.results["scores"].items():
         by = {label: value for levels in score["by"].values() for label, value in levels.items()}

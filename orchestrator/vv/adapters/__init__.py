@@ -1,1 +1,1 @@
-"""Other simulators, each as an ordinary process behind the protocol."""
+"""Plug-ins that know no vehicle. The engine reaches them only through `vv.plugins`."""

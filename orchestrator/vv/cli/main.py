@@ -4,29 +4,16 @@ from __future__ import annotations
 
 import atexit
 import gc
-import importlib
 import os
-import pkgutil
 import sys
 import traceback
 from typing import Annotated
 
 import typer
 
-from vv.cli import commands
-from vv.cli.commands.projects import check_at_once
-from vv.problems import BadInput
+from vv import plugins
+from vv.base.problems import BadInput
 from vv.version import __version__
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
-for _module in pkgutil.iter_modules(commands.__path__):
-    importlib.import_module(f"{commands.__name__}.{_module.name}").register(app)
 
 
 def _show_version(asked: bool) -> None:
@@ -35,7 +22,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _vv(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
@@ -46,6 +32,26 @@ def _vv(
     """
 
 
+def application(first_word: str = "") -> typer.Typer:
+    """With only the command that the word names, if it names one: building the others takes a tenth of a second."""
+    app = typer.Typer(
+        callback=_vv,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    known = plugins.BUILT_IN[plugins.COMMANDS]
+    for name in [first_word] if first_word in known else known:
+        command = plugins.built_in(plugins.COMMANDS, name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
+
+
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the workers' cores
     gc.set_threshold(20_000)  # at Python's 700, the libraries are scanned for garbage again and again as they load
@@ -54,8 +60,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        check_at_once(sys.argv[1:])
-        app(prog_name="vv")
+        application(*sys.argv[1:2])(prog_name="vv")
     except BadInput as error:
         print(error, file=sys.stderr)
         sys.exit(2)

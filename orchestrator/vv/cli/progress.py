@@ -14,8 +14,8 @@ from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.text import Text
 
-from vv.campaign.simulation import Progress, Watch
 from vv.cli.output import STYLES, console, plain, warn
+from vv.workflows.scheduler import Progress, Watch
 
 _LINE_EVERY = 2.0  # s, where there is no terminal
 _MOST_RUNNING = 8
@@ -27,6 +27,8 @@ def _clock(seconds: float) -> str:
 
 
 class _Tracker:
+    """Counts the cases that have ended, and estimates the time left."""
+
     def __init__(self, name: str, stop: threading.Event) -> None:
         self.name, self.stop = plain(name), stop
         self.progress = Progress(0, 0)

@@ -8,50 +8,55 @@ from typing import NoReturn
 import typer
 from rich.text import Text
 
-from vv.analysis.results import Results, Search, Tally
-from vv.analysis.siblings import siblings_of
-from vv.analysis.study import Study
-from vv.analysis.words import count, describe, design_name, share
-from vv.campaign.archive import Archive
+from vv.advice.siblings import siblings_of
+from vv.base.formatting import count, share
+from vv.base.problems import Location
 from vv.cli.output import STYLES, console, plain, say, table, warn
-from vv.problems import Location
-from vv.report import findings, search
+from vv.report.sections import search, summary_text
+from vv.store.level_names import describe, design_name
+from vv.store.results import Results, Search, Tally
+from vv.store.snapshot import ProjectSnapshot
+from vv.store.stored_run import StoredRun
 
 _MOST = 12  # requirements, and designs
 
 
-def finish(archive: Archive) -> NoReturn:
-    study, results = archive.study, archive.results
+def finish(stored: StoredRun) -> NoReturn:
+    snapshot, results = stored.snapshot, stored.results
     _print_errors(results)
-    _print_requirements(study, results)
-    _print_advice(study, results)
+    _print_requirements(snapshot, results)
+    _print_advice(snapshot, results)
     if results.search:
-        _print_search(study, results, results.search)
+        _print_search(snapshot, results, results.search)
     else:
-        _print_scores(study, results)
+        _print_scores(snapshot, results)
     say()
     verdict = Text(results.verdict.upper(), f"bold {STYLES[results.verdict]}")
-    console().print(Text.assemble(verdict, "  ", plain(findings.headline(results))), soft_wrap=True)
-    siblings = siblings_of(study, results.cases)
-    notices = findings.partial_notice(study, results), findings.real_time_notice(results), siblings and siblings.summary
-    for line in (*notices, *findings.design_notes(results), *results.provenance.notes):
+    console().print(Text.assemble(verdict, "  ", plain(summary_text.headline(results))), soft_wrap=True)
+    siblings = siblings_of(snapshot, results.cases)
+    notices = (
+        summary_text.partial_notice(snapshot, results),
+        summary_text.real_time_notice(results),
+        siblings and siblings.summary,
+    )
+    for line in (*notices, *summary_text.design_notes(results), *results.provenance.notes):
         if line:
             say(line)
     reused = sum(case.reused for case in results.cases)
-    say(f"{findings.case_summary(results)}{f' {reused:,} reused an earlier log.' if reused else ''}")
-    say(findings.gate_summary(study, results))
-    print_files(archive)
+    say(f"{summary_text.case_summary(results)}{f' {reused:,} reused an earlier log.' if reused else ''}")
+    say(summary_text.gate_summary(snapshot, results))
+    print_files(stored)
     raise typer.Exit(results.exit_code)
 
 
-def print_files(archive: Archive) -> None:
-    for warning in archive.warnings:
+def print_files(stored: StoredRun) -> None:
+    for warning in stored.warnings:
         warn(warning)
-    if archive.results.search and (kept := archive.results.search.regression):
-        say(f"Regression cases: {Location.of(archive.folder / kept)}")
+    if stored.results.search and (kept := stored.results.search.regression):
+        say(f"Regression cases: {Location.of(stored.folder / kept)}")
     for label, name in (("HTML", "index.html"), ("PDF", "report.pdf")):
-        if (archive.folder / name).exists():
-            say(f"{label + ':':6}{Location.of(archive.folder / name)}")
+        if (stored.folder / name).exists():
+            say(f"{label + ':':6}{Location.of(stored.folder / name)}")
 
 
 def _print_errors(results: Results) -> None:
@@ -66,8 +71,8 @@ def _print_errors(results: Results) -> None:
         warn(f"and {count(len(groups) - 5, 'other reason')}, which the report gives")
 
 
-def _print_requirements(study: Study, results: Results) -> None:
-    listed = list(study.requirements)
+def _print_requirements(snapshot: ProjectSnapshot, results: Results) -> None:
+    listed = list(snapshot.requirements)
     if len(listed) > _MOST:
         listed = [r for r in listed if results.requirements[r.id].verdict != "pass"][:_MOST]
     rows = table("Requirement", "Verdict", "Why")
@@ -78,7 +83,7 @@ def _print_requirements(study: Study, results: Results) -> None:
             if name in results.scores and (tally := results.scores[name].tally).failed:
                 why.append(f"{name} fails in {tally.failed} of {count(tally.cases, 'case')}")
                 causes = results.advice.causes.get(name, ())[:3]
-                why += (f"  {c.failed} of {c.cases} where {describe(c.when, study.factors)}" for c in causes)
+                why += (f"  {c.failed} of {c.cases} where {describe(c.when, snapshot.factors)}" for c in causes)
                 why += (
                     f"  {' × '.join(e.factors)} moves its score by {share(e.size)}"
                     for e in results.advice.effects.get(name, ())[:2]
@@ -90,12 +95,12 @@ def _print_requirements(study: Study, results: Results) -> None:
         console().print(rows)
 
 
-def _print_search(study: Study, results: Results, found: Search) -> None:
+def _print_search(snapshot: ProjectSnapshot, results: Results, found: Search) -> None:
     if found.counterexamples:
         rows = table("Counterexample", "Breaks", "Fails", "Standing")
         for example in found.counterexamples:
             breaks = " by ".join(filter(None, [", ".join(example.requirements), example.verifier]))
-            cells = (f"case {example.case}", breaks, search.scenario(study, example), search.standing(example))
+            cells = (f"case {example.case}", breaks, search.scenario(snapshot, example), search.standing(example))
             rows.add_row(*map(plain, cells))
         console().print("", rows, sep="")
     say()
@@ -103,12 +108,12 @@ def _print_search(study: Study, results: Results, found: Search) -> None:
         for limit in frontier.limits:
             say(limit)
     broken = {example.verifier for example in found.counterexamples}
-    for verifier in study.checks:
+    for verifier in snapshot.checks:
         if verifier.id not in broken:
             say(search.smallest_margin(results, found, verifier.id))
 
 
-def _print_advice(study: Study, results: Results) -> None:
+def _print_advice(snapshot: ProjectSnapshot, results: Results) -> None:
     designs = results.advice.designs
     if len(designs) > 1:
         rows = table("Rank", "Design", "Passed", "95 %", "Against the first")
@@ -133,13 +138,13 @@ def _cell(tally: Tally) -> Text:
     return Text(share(tally.score) + errors, "green" if tally.score == 1 else "red" if tally.score < 0.5 else "yellow")
 
 
-def _print_scores(study: Study, results: Results) -> None:
+def _print_scores(snapshot: ProjectSnapshot, results: Results) -> None:
     """The paper's form, with a column for each level; or, where that is too wide, a row for each."""
     if not results.scores:
         return
     out, scores = console(), results.scores
     by = next(iter(scores.values())).by
-    levels = [(f.name, label) for f in findings.factors_in_order(study) for label in by[f.name]][:60]
+    levels = [(f.name, label) for f in summary_text.factors_in_order(snapshot) for label in by[f.name]][:60]
     names = [design_name({name: label}) for name, label in levels]
     labels = [label for _, label in levels]
     heads = labels if len(set(labels)) == len(labels) and not any(h[:1].isdigit() for h in labels) else names
@@ -158,5 +163,5 @@ def _print_scores(study: Study, results: Results) -> None:
     out.print("", rows, sep="")
     if any(case.verdict == "error" for case in results.cases):
         say("A number with ! counts the cases that did not finish.")
-    if caveat := findings.score_caveat(results):
+    if caveat := summary_text.score_caveat(results):
         say(caveat)

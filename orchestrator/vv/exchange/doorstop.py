@@ -10,12 +10,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from vv.base.problems import BadInput, Location, Problems
+from vv.base.text import read_text
 from vv.exchange.items import Bundle, Item, Remarks, attach, unique
 from vv.exchange.names import is_normative
 from vv.exchange.yaml_text import plain_data
-from vv.model.document import MAX_BYTES, parse_document
-from vv.problems import BadInput, Location, Problems
-from vv.text import read_text
+from vv.project.reading.document import MAX_BYTES, parse_document
 
 SETTINGS = ".doorstop.yml"
 _OWN_KEYS = ("active", "derived", "header", "links", "normative", "reviewed", "text")

@@ -10,18 +10,18 @@ import urllib.parse
 from collections.abc import Mapping
 from pathlib import Path
 
+from vv.base.problems import BadInput, Problems
+from vv.base.tables.archives import MAX_UNPACKED_BYTES, ZIP, open_zip, unpack
+from vv.base.tables.writing import MAX_SHEET_CELL, csv_text, workbook
+from vv.base.text import read_bytes, save
 from vv.exchange.items import Bundle, Item, Relation
 from vv.exchange.merging import as_list
-from vv.exchange.reqif_out import TOOL, write_reqif, write_reqifz
-from vv.exchange.settling import Entry
+from vv.exchange.reqif.write import TOOL, write_reqif, write_reqifz
+from vv.exchange.resolve_links import Entry
 from vv.exchange.sheets import sheet_rows
 from vv.exchange.yaml_text import dumped, plain_data
-from vv.model.document import load_document
-from vv.model.requirements import ATTACHMENTS, Requirement, Specification
-from vv.problems import BadInput, Problems
-from vv.tables.archives import MAX_UNPACKED_BYTES, ZIP, open_zip, unpack
-from vv.tables.writing import MAX_SHEET_CELL, csv_text, workbook
-from vv.text import read_bytes, save
+from vv.project.reading.document import load_document
+from vv.project.requirements.specification import ATTACHMENTS, Requirement, Specification
 
 ENDINGS = (".reqif", ".reqifz", ".xlsx", ".csv", ".tsv")
 _TEXT_SEAL = re.compile(rb"(?<=seal: vv-)[0-9a-f]{16}")

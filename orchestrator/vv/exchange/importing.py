@@ -11,18 +11,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from vv import plugins
+from vv.base.problems import BadInput, Location, Problems
+from vv.base.tables.archives import MAX_UNPACKED_BYTES, ZIP, open_zip
+from vv.base.text import read_bytes, read_text, save
 from vv.exchange.doorstop import SETTINGS, read_doorstop
 from vv.exchange.items import Bundle, Remarks
 from vv.exchange.merging import Changes, as_list, merge_definitions, merge_list, merge_requirements
-from vv.exchange.reqif_in import read_reqif
-from vv.exchange.settling import CARRIED, Entry, definitions_of, entry_of, link_entry, settled
-from vv.exchange.sheets import read_sheets
+from vv.exchange.plugin_import import read_by_plugin
+from vv.exchange.resolve_links import CARRIED, Entry, definitions_of, entry_of, link_entry, settled
 from vv.exchange.yaml_text import Place, comments_of, file_text, plain_data
-from vv.model import document
-from vv.model.requirements import ATTACHMENTS, read_specification, yaml_files
-from vv.problems import BadInput, Location, Problems
-from vv.tables.archives import MAX_UNPACKED_BYTES, ZIP, open_zip
-from vv.text import read_bytes, read_text, save
+from vv.project.reading import document
+from vv.project.requirements.specification import ATTACHMENTS, read_specification, yaml_files
 
 FORMAT = 1  # of NAME.imported.json
 _ADVICE = [
@@ -33,6 +33,8 @@ _ADVICE = [
 
 @dataclass(frozen=True, slots=True)
 class Imported:
+    """What an import read, for its summary."""
+
     items: int
     normative: int
     links: int
@@ -42,11 +44,13 @@ class Imported:
 
 
 def read_source(path: Path, mapping: Mapping[str, str], remarks: Remarks) -> Bundle:
-    """By what a file holds, whatever its name ends in."""
+    """By the plug-in for its ending, if there is one, and otherwise by what it holds, whatever its name ends in."""
     if os.path.isdir(path) or path.name == SETTINGS:  # noqa: PTH112 (never raises)
         if mapping:
             raise BadInput.at("--column", "a Doorstop tree has no columns", "leave the flag out")
         return read_doorstop(path if path.is_dir() else path.parent, remarks)
+    if plugin := plugins.find_for_file(plugins.IMPORTERS, path):
+        return read_by_plugin(plugin, path, mapping, remarks)
     content = read_bytes(path, MAX_UNPACKED_BYTES)
     if path.suffix.lower() in (".yaml", ".yml", ".docx", ".doc", ".pdf", ".ods", ".json", ".sdoc"):
         hint = "it reads ReqIF, ReqIFz, CSV, TSV, XLSX, and the folder of a Doorstop tree"
@@ -56,7 +60,10 @@ def read_source(path: Path, mapping: Mapping[str, str], remarks: Remarks) -> Bun
     else:
         start = content[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
         is_reqif = start.startswith((b"<?xml", b"<REQ-IF", b"<!")) or path.suffix.lower() in (".reqif", ".xml")
-    return (read_reqif if is_reqif else read_sheets)(path, content, mapping, remarks)
+    bundle: Bundle = plugins.built_in(plugins.IMPORTERS, ".reqif" if is_reqif else ".csv")(
+        path, content, mapping, remarks
+    )
+    return bundle
 
 
 def _present(out: Path) -> tuple[Entry, dict[Place, list[str]]]:

@@ -10,13 +10,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from vv.model.findings import some_of
-from vv.tables.archives import MAX_UNPACKED_BYTES
-from vv.text import read_bytes
+from vv.base.formatting import some_of
+from vv.base.tables.archives import MAX_UNPACKED_BYTES
+from vv.base.text import read_bytes
 
 
 @dataclass(frozen=True, slots=True)
 class Relation:
+    """A typed link to another item."""
+
     type: str
     to: str
     attributes: dict[str, str] = field(default_factory=dict)
@@ -25,6 +27,8 @@ class Relation:
 
 @dataclass(frozen=True, slots=True)
 class Item:
+    """A requirement, a heading or a note, in no tool's format."""
+
     id: str
     title: str = ""
     text: str = ""
@@ -60,6 +64,8 @@ class Remarks:
 
 @dataclass(frozen=True, slots=True)
 class Bundle:
+    """All that is read from one source, or written to one file."""
+
     name: str
     items: list[Item]
     files: dict[str, bytes] = field(default_factory=dict)  # attachments, by relative path

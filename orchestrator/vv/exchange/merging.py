@@ -9,7 +9,7 @@ import collections
 from dataclasses import dataclass, field
 from typing import Any
 
-from vv.exchange.settling import Entry
+from vv.exchange.resolve_links import Entry
 
 _WORDS = ("id", "title", "markup", "text", "foreign_id")
 _LISTS = ("parent", "implemented_by", "verified_by", "links", "attachments")
@@ -17,6 +17,8 @@ _LISTS = ("parent", "implemented_by", "verified_by", "links", "attachments")
 
 @dataclass(frozen=True, slots=True)
 class Changes:
+    """What importing again did to a file, by the items' ids."""
+
     added: list[str] = field(default_factory=list)
     changed: dict[str, list[str]] = field(default_factory=dict)  # each id, and its keys that changed
     removed: list[str] = field(default_factory=list)

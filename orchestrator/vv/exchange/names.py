@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from vv.problems import BadInput, suggest
+from vv.base.problems import BadInput, suggest
 
 # For each field, its names from the surest to the least sure.
 _NAMES = {

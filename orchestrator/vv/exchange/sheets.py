@@ -11,13 +11,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from vv.base.problems import BadInput, Location
+from vv.base.tables.files import read_tables
+from vv.base.tables.table import Table, tidy
+from vv.base.tables.writing import unguarded
 from vv.exchange import names
 from vv.exchange.items import Bundle, Item, Relation, Remarks, add_attribute, attach, unique
-from vv.model.requirements import ATTACHMENTS
-from vv.problems import BadInput, Location
-from vv.tables.files import read_tables
-from vv.tables.table import Table, tidy
-from vv.tables.writing import unguarded
+from vv.project.requirements.specification import ATTACHMENTS
 
 _Row = dict[str, list[str]]  # the cells under each header; Jira repeats a header for each of several values
 

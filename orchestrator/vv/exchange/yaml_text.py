@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from vv.model.document import Mapping, Node, Scalar, Sequence, as_parsed
+from vv.project.reading.document import Mapping, Node, Scalar, Sequence, as_parsed
 
 Place = tuple[str, str]  # a key at the top, and the id of an entry in its list, if any
 _DUMPER: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)

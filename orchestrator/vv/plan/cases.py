@@ -7,13 +7,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from vv.model.factors import Factor, canonical
-from vv.model.selection import Selection
 from vv.plan.space import Point, Space
+from vv.project.matrix.factors import Factor, canonical
+from vv.project.selection import Selection
 
 
 @dataclass(frozen=True, slots=True)
 class Case:
+    """One combination of levels, with a repeat and a seed."""
+
     number: int
     id: str
     levels: Point
@@ -42,6 +44,8 @@ class Case:
 
 @dataclass(frozen=True, slots=True)
 class Plan:
+    """A matrix's cases, with its selections resolved."""
+
     factors: dict[str, Factor]  # with the levels that written-out cases added
     cases: tuple[Case, ...]
     gate: Selection | None  # the matrix's gate, where it is a selection, with each level as its label

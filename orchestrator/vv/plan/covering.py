@@ -9,18 +9,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vv.model.matrix import MAX_CASES, Design
+from vv.base.problems import BadInput
 from vv.plan.coverage import count_coverage
 from vv.plan.rules import Rules
 from vv.plan.space import Point, Space
 from vv.plan.tabu import Tables, count_row, improve_row, shrink_array
-from vv.problems import BadInput
+from vv.project.matrix.definition import ExperimentDesign
+from vv.project.matrix.keys import MAX_CASES
 
 MAX_COMBINATIONS = 10_000_000
 _EFFORT = 100_000_000  # table look-ups, and not seconds, so that every machine makes the same array
 
 
-def covering_points(space: Space, design: Design, required: Sequence[Point]) -> list[Point]:
+def covering_points(space: Space, design: ExperimentDesign, required: Sequence[Point]) -> list[Point]:
     """The points that, with the required ones, cover the space."""
     sizes, strength = space.rules.sizes, min(design.size, len(space.listed))
     if not strength:

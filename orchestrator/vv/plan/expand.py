@@ -7,15 +7,16 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from vv.model.code import Code
-from vv.model.factors import Factor, variant_factor
-from vv.model.matrix import MAX_CASES, Matrix
-from vv.model.selection import Selection
+from vv.base.problems import BadInput, Problems
 from vv.plan.cases import Plan, labels, number_cases
+from vv.plan.included_cases import included_points
 from vv.plan.select import counter, with_labels
 from vv.plan.space import Point, Space
-from vv.plan.written import written_points
-from vv.problems import BadInput, Problems
+from vv.project.code import Code
+from vv.project.matrix.definition import Matrix
+from vv.project.matrix.factors import Factor, variant_factor
+from vv.project.matrix.keys import MAX_CASES
+from vv.project.selection import Selection
 
 
 def plan_cases(matrix: Matrix, *, run_scripts: bool = True) -> Plan:
@@ -29,7 +30,7 @@ def plan_cases(matrix: Matrix, *, run_scripts: bool = True) -> Plan:
     if ranges and design.kind == "full" and not run_scripts:
         return plan_search(matrix)
     if ranges and design.kind in ("full", "strength"):
-        hint = "" if ranges[0].is_roads else "add levels: 4 to the range, "
+        hint = "" if ranges[0].generator else "add levels: 4 to the range, "
         hint += "write design: {samples: 100}, or hunt through it with vv search"
         raise BadInput.at(ranges[0].where, f"parameter {ranges[0].name} is a range with no levels", hint)
     if design.kind == "full":
@@ -40,7 +41,7 @@ def plan_cases(matrix: Matrix, *, run_scripts: bool = True) -> Plan:
     factors = {factor.name: factor for factor in matrix.factors}
     # A full design may exclude a level that only a written-out case has, so it learns its levels first.
     space = Space(matrix.factors, () if design.kind == "full" else _exclusions(matrix, factors, problems))
-    extra = list(itertools.islice(written_points(matrix, space, factors, problems), MAX_CASES + 1))
+    extra = list(itertools.islice(included_points(matrix, space, factors, problems), MAX_CASES + 1))
     exclusions = _exclusions(matrix, factors, problems)
     known = _nameable(matrix, factors) | {"repeat": counter("repeat", matrix.repeats)}
     whole = run_scripts or not scripted  # or else a script may yet add the levels that are named
@@ -86,7 +87,7 @@ def with_values(factors: dict[str, Factor], points: Sequence[Point]) -> dict[str
 
     def filled(factor: Factor) -> Factor:
         taken = {point[factor.name].label: point[factor.name] for point in points}.values()
-        if factor.is_roads:
+        if factor.generator:
             return replace(factor, levels=tuple(taken) or factor.levels)
         return replace(factor, levels=tuple(sorted(taken, key=lambda level: (level.value, level.label))))
 

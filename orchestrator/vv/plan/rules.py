@@ -8,6 +8,8 @@ Rule = Mapping[int, frozenset[int]]  # a row is excluded if each column named ha
 
 
 class Rules:
+    """The exclusions over factors with `sizes` levels each."""
+
     def __init__(self, sizes: Sequence[int], rules: Sequence[Rule]) -> None:
         self.sizes, self.rules = tuple(sizes), tuple(rules)
         self.columns = {column for rule in rules for column in rule}

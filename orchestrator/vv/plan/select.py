@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from vv.model.factors import Factor, Level
-from vv.model.selection import Selection
+from vv.base.problems import BadInput, Location, Problems, suggest
 from vv.plan.cases import Case, Plan
-from vv.problems import BadInput, Location, Problems, suggest
+from vv.project.matrix.factors import Factor, Level
+from vv.project.selection import Selection
 
 
 def counter(name: str, count: int) -> Factor:

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Protocol
+from collections.abc import Iterator, Sequence
+from typing import Protocol
 
-from vv.model.factors import Factor, Level, Span
-from vv.model.selection import Selection
 from vv.plan.rules import Rules
-
-if TYPE_CHECKING:
-    from vv.plan.road_axis import RoadAxis
+from vv.project.matrix.factors import Factor, Level, Span
+from vv.project.selection import Selection
 
 Point = dict[str, Level]  # a level for each factor
 
@@ -32,7 +29,19 @@ class Axis(Protocol):
         """The level that lies a share of the way from one to the other."""
 
 
+class GeneratedAxis(Axis, Protocol):
+    """A factor whose levels are generated shapes. No straight way leads from one to another."""
+
+    def simpler(self, level: Level) -> Iterator[Level]:
+        """The same with parts left out."""
+
+    def are_distinct(self, one: Level, other: Level) -> bool:
+        """Whether a failure on one would be news after a failure on the other."""
+
+
 class RangeAxis:
+    """A range of numbers with no levels."""
+
     is_gradual = True
 
     def __init__(self, span: Span) -> None:
@@ -53,6 +62,8 @@ class RangeAxis:
 
 
 class LevelAxis:
+    """A factor whose levels are listed."""
+
     is_gradual = False
 
     def __init__(self, factor: Factor) -> None:
@@ -74,18 +85,15 @@ class LevelAxis:
         return one if share < 0.5 else other
 
 
-def _road_axis(factor: Factor) -> RoadAxis:
-    from vv.plan.road_axis import RoadAxis  # it loads scipy
-
-    return RoadAxis(factor.levels[0].label)
-
-
 class Space:
+    """The axes of all the factors, less the exclusions."""
+
     def __init__(self, factors: Sequence[Factor], exclusions: Sequence[Selection] = ()) -> None:
         self.listed = {factor.name: LevelAxis(factor) for factor in factors if not factor.is_range}
         self.ranges = {factor.name: RangeAxis(factor.span) for factor in factors if factor.span}
-        self.roads = {factor.name: _road_axis(factor) for factor in factors if factor.is_roads}
-        every: dict[str, Axis] = {**self.listed, **self.ranges, **self.roads}
+        self.generated: dict[str, GeneratedAxis] = {f.name: f.generator.axis() for f in factors if f.generator}
+        self.generator = next((factor.generator for factor in factors if factor.generator), None)  # one at most
+        every: dict[str, Axis] = {**self.listed, **self.ranges, **self.generated}
         self.axes = {factor.name: every[factor.name] for factor in factors}
         column = {name: index for index, name in enumerate(self.listed)}
         rules = [

@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vv.compiled import compiled
+from vv.base.compiled import compiled
 
 Integers = NDArray[np.int64]
 
 
 class Tables(NamedTuple):
+    """The index of every combination that an array must cover."""
+
     sizes: Integers  # the number of levels in each column
     groups: Integers  # the columns of each group
     strides: Integers  # what a level of each of those adds to a cell's number

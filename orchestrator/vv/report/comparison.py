@@ -8,19 +8,21 @@ from dataclasses import dataclass
 import numpy as np
 from markupsafe import Markup
 
-from vv.analysis.comparison import Comparison, Interval
-from vv.analysis.words import amount
-from vv.report.charts import Curve, chart, shares
-from vv.report.drawing import Drawing
+from vv.advice.comparison import Comparison, Interval
+from vv.base.formatting import amount
+from vv.checks.series import Series
+from vv.report.drawing.charts import Curve, chart, shares
+from vv.report.drawing.shapes import Drawing
 from vv.report.pages import render
-from vv.report.pdf import Part, render_pdf
-from vv.verify.series import Series
+from vv.report.pdf.render import Part, render_pdf
 
 _WIDE = (505.0, 145.0)  # pt
 
 
 @dataclass(frozen=True, slots=True)
 class Rows:
+    """A table of text."""
+
     header: tuple[str, ...]
     rows: list[tuple[str, ...]]
 

@@ -12,22 +12,23 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from vv.analysis import words
-from vv.analysis.results import CaseResult, Results, Tally
-from vv.analysis.rollup import never_triggered
-from vv.analysis.scores import tally
-from vv.analysis.study import RequirementText, Study
-from vv.report import findings, search
-from vv.report.charts import STYLES
-from vv.report.contrasts import Compared
-from vv.report.diagram import lay_out
-from vv.report.drawing import Drawing
-from vv.report.plots import Sheet
-from vv.report.prose import prose
-from vv.report.siblings import SiblingSection
+from vv.base import formatting
+from vv.base.units import pretty
+from vv.checks.verdict import WORST_FIRST, worst
+from vv.report.drawing.charts import STYLES
+from vv.report.drawing.shapes import Drawing
+from vv.report.sections import search, summary_text
+from vv.report.sections.contrasts import ContrastSection
+from vv.report.sections.diagram import lay_out
+from vv.report.sections.plots import CaseFigures
+from vv.report.sections.prose import prose
+from vv.report.sections.siblings import SiblingSection
 from vv.report.template_cache import TemplateCache
-from vv.units import pretty
-from vv.verify.verdict import WORST_FIRST, worst
+from vv.store import level_names
+from vv.store.results import CaseResult, Results, Tally
+from vv.store.snapshot import ProjectSnapshot, RequirementText
+from vv.verdicts.rollup import never_triggered
+from vv.verdicts.scores import tally
 
 PDF_ROWS = 2000  # past this many cases, the PDF lists those with no page by number alone
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
@@ -58,8 +59,17 @@ def environment() -> jinja2.Environment:
         bytecode_cache=TemplateCache(),
     )
     env.filters["prose"] = prose
-    env.filters.update(amount=words.amount, share=words.share, counted=words.count, unit=pretty, heat=heat)
-    env.globals.update(anchor=anchor, styles=STYLES, words=words, findings=findings, searches=search)
+    env.filters.update(
+        amount=formatting.amount, share=formatting.share, counted=formatting.count, unit=pretty, heat=heat
+    )
+    env.globals.update(
+        anchor=anchor,
+        styles=STYLES,
+        listing=formatting.listing,
+        level_names=level_names,
+        summary_text=summary_text,
+        searches=search,
+    )
     return env
 
 
@@ -72,30 +82,30 @@ class View:
 
     def __init__(
         self,
-        study: Study,
+        snapshot: ProjectSnapshot,
         results: Results,
         paged: Collection[int] | None = None,
         siblings: SiblingSection | None = None,
-        contrasts: Sequence[Compared] = (),
+        contrasts: Sequence[ContrastSection] = (),
     ) -> None:
         self.siblings, self.contrasts = siblings, contrasts
-        self.study, self.results, self.paged = study, results, paged
+        self.snapshot, self.results, self.paged = snapshot, results, paged
         self.is_pdf = paged is not None
-        self.title = study.layout.title or study.name
+        self.title = snapshot.layout.title or snapshot.name
         self.drawings: dict[str, Drawing] = {}  # by anchor, for the PDF to draw
         self._on_case_page = False
-        self.requirements = {r.id: r for r in study.requirements}
-        self.verifiers = {v.id: v for v in study.verifiers}
-        self.components = {c.id: c for c in study.components}
-        self.factors = {f.name: f for f in study.factors}
+        self.requirements = {r.id: r for r in snapshot.requirements}
+        self.verifiers = {v.id: v for v in snapshot.verifiers}
+        self.components = {c.id: c for c in snapshot.components}
+        self.factors = {f.name: f for f in snapshot.factors}
         self.children = self._backlinks(lambda r: r.parents)
         self.verifies = self._backlinks(lambda r: r.verified_by)
         self.implements = self._backlinks(lambda r: r.implemented_by)
-        self.diagram, self.lanes = lay_out(study.components)
+        self.diagram, self.lanes = lay_out(snapshot.components)
 
     def _backlinks(self, links: Callable[[RequirementText], Iterable[str]]) -> dict[str, list[str]]:
         found: dict[str, list[str]] = collections.defaultdict(list)
-        for requirement in self.study.requirements:
+        for requirement in self.snapshot.requirements:
             for target in links(requirement):
                 found[target].append(requirement.id)
         return found
@@ -125,7 +135,7 @@ class View:
     def tree(self) -> list[tuple[RequirementText, int]]:
         """Each requirement once, after its first parent, with its depth."""
         found: dict[str, int] = {}
-        waiting = [(r.id, 0) for r in reversed(self.study.requirements) if not r.parents]
+        waiting = [(r.id, 0) for r in reversed(self.snapshot.requirements) if not r.parents]
         while waiting:
             name, depth = waiting.pop()
             if name not in found:
@@ -190,7 +200,7 @@ class View:
         by = next(iter(self.results.scores.values())).by
         tables: list[list[tuple[str, list[str]]]] = [[]]
         room = float(most_columns)
-        for factor in findings.factors_in_order(self.study):
+        for factor in summary_text.factors_in_order(self.snapshot):
             for label in by[factor.name]:
                 width = min(max(len(label) / 5, 1), 3)
                 if width > room:
@@ -202,14 +212,14 @@ class View:
                 room -= width
         return tables
 
-    def overview(self, pages: Sequence[tuple[CaseResult, Sheet | None]] = ()) -> str:
-        return render("report.html", view=self, study=self.study, results=self.results, pages=pages)
+    def overview(self, pages: Sequence[tuple[CaseResult, CaseFigures | None]] = ()) -> str:
+        return render("report.html", view=self, snapshot=self.snapshot, results=self.results, pages=pages)
 
-    def more_pages(self, pages: Sequence[tuple[CaseResult, Sheet | None]]) -> str:
+    def more_pages(self, pages: Sequence[tuple[CaseResult, CaseFigures | None]]) -> str:
         """A further part of the PDF."""
-        return render("part.html", view=self, study=self.study, pages=pages, heading=False)
+        return render("part.html", view=self, snapshot=self.snapshot, pages=pages, heading=False)
 
-    def case_page(self, index: int, sheet: Sheet | None) -> str:
+    def case_page(self, index: int, figures: CaseFigures | None) -> str:
         self._on_case_page = True
         cases = self.results.cases
         neighbours = {
@@ -217,6 +227,8 @@ class View:
             "next": next(iter(cases[index + 1 : index + 2]), None),
         }
         try:
-            return render("case_page.html", view=self, study=self.study, case=cases[index], sheet=sheet, **neighbours)
+            return render(
+                "case_page.html", view=self, snapshot=self.snapshot, case=cases[index], figures=figures, **neighbours
+            )
         finally:
             self._on_case_page = False

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
-from pathlib import Path
 
 import jinja2
 from jinja2.bccache import Bucket
 
-from vv.cache import cache_folder, source_digest
-from vv.problems import BadInput
-from vv.text import save
+from vv.base.cache import cache_folder, source_digest
+from vv.base.problems import BadInput
+from vv.base.text import save
 
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
@@ -20,8 +19,8 @@ class TemplateCache(jinja2.BytecodeCache):
     """A file that is damaged or cannot be written costs only time. Jinja notices a changed template by itself."""
 
     def __init__(self) -> None:
-        # Jinja compiles its own settings into a template, and they are in this package's source.
-        self._folder = cache_folder(f"templates-{jinja2.__version__}-{source_digest(Path(__file__).parent)}")
+        # Jinja compiles its own settings into a template, and they are in the source of report.pages.
+        self._folder = cache_folder(f"templates-{jinja2.__version__}-{source_digest('vv.report.pages')}")
 
     def load_bytecode(self, bucket: Bucket) -> None:
         with contextlib.suppress(OSError):

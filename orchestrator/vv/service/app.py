@@ -18,7 +18,7 @@ from vv.service.routes import pages
 from vv.service.routes import runs as run_routes
 from vv.service.routes import simulations as simulation_routes
 from vv.service.runs import Runs
-from vv.service.settings import Refused, Settings
+from vv.service.settings import Refused, ServerSettings
 from vv.service.simulations import Simulations
 from vv.version import __version__
 
@@ -37,7 +37,7 @@ async def _refuse(request: HTTPConnection, error: Exception) -> Response:
     return refusal(503, f"the server cannot do that now: {getattr(error, 'strerror', None) or error}")
 
 
-def application(settings: Settings, records: Records, cluster: Cluster | None) -> Guard:
+def application(settings: ServerSettings, records: Records, cluster: Cluster | None) -> Guard:
     runs, simulations = Runs(settings, records, cluster), Simulations(settings)
     catalogue = Catalogue(settings.root)
     registry = Registry(settings, catalogue, runs, simulations)

@@ -20,6 +20,8 @@ PROBLEMS_KEPT = 5.0  # s; their cause may lie in a file that is not YAML
 
 @dataclass(frozen=True, slots=True)
 class MatrixSummary:
+    """A matrix as the API lists it."""
+
     matrix: str
     name: str
     cases: int | None  # less those that a script adds; null if the matrix has problems
@@ -31,6 +33,8 @@ Kind = Literal["built-in", "command", "url"]
 
 @dataclass(frozen=True, slots=True)
 class SimulatorSummary:
+    """What tells one simulator from another."""
+
     name: str
     kind: Kind
     setting: str  # what tells it from another of the same name: its folder, or its `with`
@@ -40,6 +44,8 @@ Entries = list[tuple[MatrixSummary, list[SimulatorSummary]]]
 
 
 class Catalogue:
+    """The project's matrices, read again when their files change."""
+
     def __init__(self, root: Path) -> None:
         self.root = root
         self._entries: Entries = []
@@ -52,7 +58,7 @@ class Catalogue:
             has_problems = any(summary.problems for summary, _ in self._entries)
             if now != self._stamps or (has_problems and time.monotonic() - self._read_at > PROBLEMS_KEPT):
                 task = CatalogueTask(await asyncio.to_thread(matrix_names, self.root))
-                ended = await Child("outline", task, self.root).attend(lambda event: None)
+                ended = await Child("catalogue", task, self.root).attend(lambda event: None)
                 if ended.error:
                     raise Refused(500, f"the matrices could not be read: {ended.error}")
                 self._entries = msgspec.convert(ended.details["entries"], Entries)

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import msgspec
 
-from vv.analysis.rollup import INCOMPLETE
+from vv.base.processes import ReapedProcess
 from vv.service.messages import Ended, Event
-from vv.simulators.process import KeptProcess
+from vv.verdicts.rollup import INCOMPLETE
 
 _LONGEST_LINE = 1 << 30
 _decode = msgspec.json.Decoder(Event).decode
@@ -29,7 +29,7 @@ class Child:
         with theirs:
             file, scratch = theirs.fileno(), self._scratch.name
             command = [sys.executable, "-P", "-m", f"vv.service.children.{module}", str(file), scratch]
-            self._process = KeptProcess(command, root, Path(scratch, "output.txt"), {}, [file])
+            self._process = ReapedProcess(command, root, Path(scratch, "output.txt"), {}, [file])
         self._socket.setblocking(False)
         self._unsent = [task]
         self._writer: asyncio.StreamWriter | None = None

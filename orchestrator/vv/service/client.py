@@ -22,21 +22,21 @@ import msgspec
 from websockets.exceptions import InvalidStatus, WebSocketException
 from websockets.sync.client import connect
 
-from vv.analysis.results import CaseResult
-from vv.analysis.rollup import BAD_INPUT, INCOMPLETE, INTERRUPTED
-from vv.analysis.words import listing
-from vv.campaign.archive import Archive, open_archive
-from vv.campaign.running import Options
-from vv.campaign.simulation import Progress, Watch
-from vv.model.factors import Level
+from vv.base.formatting import listing
+from vv.base.problems import BadInput
+from vv.execution.fingerprint import hash_file
 from vv.plan.cases import Case
-from vv.problems import BadInput
-from vv.run.fingerprint import hash_file
-from vv.run.folder import MARKER, RESULTS, claimed, default_folder, remove_reports, write_file
+from vv.project.matrix.factors import Level
+from vv.store.folder import MARKER, RESULTS, claimed, default_folder, remove_reports, write_file
+from vv.store.results import CaseResult
+from vv.store.stored_run import StoredRun, open_stored_run
+from vv.verdicts.rollup import BAD_INPUT, INCOMPLETE, INTERRUPTED
+from vv.workflows.run import RunOptions
+from vv.workflows.scheduler import Progress, Watch
 
 PATIENCE = 60.0  # s for an answer, and for a server that was lost to come back
 _WAITING = {"queued": "Waiting in the server's queue", "paused": "Paused on the server"}
-Display = Callable[[str], contextlib.AbstractContextManager[Watch]]  # given the campaign's name
+Display = Callable[[str], contextlib.AbstractContextManager[Watch]]  # given the matrix's name
 Warn = Callable[[list[str]], None]
 
 
@@ -84,7 +84,7 @@ class Remote:
             cause = "it refused the token\n  set VV_TOKEN to the server's token, or give the link that it printed"
         return NoResults(INCOMPLETE if status == 429 or status >= 500 else BAD_INPUT, f"{self.url}: {cause}")
 
-    def submit(self, matrix: Path, options: Options) -> str:
+    def submit(self, matrix: Path, options: RunOptions) -> str:
         name = Path(os.path.relpath(matrix)).as_posix()
         try:
             with self.request(
@@ -172,7 +172,7 @@ def _follow(messages: Iterator[dict[str, Any]], display: Display, warn: Warn) ->
     return news
 
 
-def _differences(archive: Archive, matrix: str) -> list[str]:
+def _differences(archive: StoredRun, matrix: str) -> list[str]:
     """The server runs its own copy of the project. Where this folder has the same files, they should be equal."""
     files = archive.results.provenance.files  # named from the matrix's own project, which may lie deeper
     own = max((name for name in files if f"/{matrix}".endswith(f"/{name}")), key=len, default=matrix)
@@ -208,8 +208,8 @@ def _clearing(events: Iterator[Any], folder: Path) -> Iterator[Any]:
 
 
 def run_remotely(
-    url: str, matrix: Path, options: Options, display: Display, warn: Warn, stop: threading.Event
-) -> Archive:
+    url: str, matrix: Path, options: RunOptions, display: Display, warn: Warn, stop: threading.Event
+) -> StoredRun:
     if options.jobs or options.cluster:
         raise BadInput.at("--server", "--jobs and --cluster are the server's to choose", "give them to vv serve")
     remote = Remote(url)
@@ -219,5 +219,5 @@ def run_remotely(
         if status["verdict"] is None:
             raise NoResults(status["exit_code"], status["error"] or "The run was cancelled, and has no results.")
         remote.download(run, folder)
-        archive = open_archive(folder)
+        archive = open_stored_run(folder)
     return replace(archive, warnings=(*status["warnings"], *_differences(archive, status["matrix"])))

@@ -11,7 +11,7 @@ from starlette.requests import HTTPConnection
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from vv.service.settings import MAX_BODY_BYTES, MAX_VIEWERS, Refused, Settings
+from vv.service.settings import MAX_BODY_BYTES, MAX_VIEWERS, Refused, ServerSettings
 
 LOOPBACK = frozenset({"localhost", "127.0.0.1", "::1"})
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::\d+)?")
@@ -39,7 +39,9 @@ def _same(given: str, wanted: str) -> bool:
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+    """The middleware that every request passes."""
+
+    def __init__(self, app: ASGIApp, settings: ServerSettings) -> None:
         self.app, self.token, self.hosts = app, settings.token, settings.hosts
         self._viewers = 0
         # A browser can put no header on a link or a WebSocket, so the printed link leaves it a cookie. All the

@@ -7,10 +7,10 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from vv.campaign.checking import kind_of
-from vv.problems import suggest
-from vv.run.folder import is_run_folder
+from vv.base.problems import suggest
 from vv.service.settings import Refused
+from vv.store.folder import is_run_folder
+from vv.workflows.check import kind_of
 
 RUNS = Path("reports", "runs")
 

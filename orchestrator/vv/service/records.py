@@ -13,10 +13,10 @@ from typing import Literal, TypeVar
 
 import msgspec
 
-from vv.analysis.results import Provenance
-from vv.problems import BadInput
-from vv.run.folder import RESULTS, write_file
+from vv.base.problems import BadInput
 from vv.service.project import RUNS, inside
+from vv.store.folder import RESULTS, write_file
+from vv.store.results import Provenance
 
 T = TypeVar("T")
 State = Literal["queued", "running", "paused", "finished", "cancelled", "failed"]
@@ -24,6 +24,8 @@ State = Literal["queued", "running", "paused", "finished", "cancelled", "failed"
 
 @dataclass(slots=True)
 class RunStatus:
+    """A run as the API shows it, and as it is stored."""
+
     id: str
     matrix: str | None  # null for a run that the server did not make
     name: str
@@ -46,7 +48,7 @@ class RunStatus:
         return self.status in ("finished", "cancelled", "failed")
 
 
-class Course(msgspec.Struct):
+class RunProgress(msgspec.Struct):
     """One go at a run: its plan, and the results so far."""
 
     plan: msgspec.Raw
@@ -58,6 +60,8 @@ def timestamp() -> str:
 
 
 class Records:
+    """The files in which the server keeps its runs."""
+
     def __init__(self, root: Path) -> None:
         self.runs = root / RUNS
         self._folder = self.runs / ".service"
@@ -86,14 +90,14 @@ class Records:
     def save(self, status: RunStatus) -> None:
         write_file(self._folder / f"{status.id}.json", msgspec.json.encode(status))
 
-    def load_course(self, name: str) -> Course | None:
-        return self._read(f"{name}.course", Course)
+    def load_progress(self, name: str) -> RunProgress | None:
+        return self._read(f"{name}.course", RunProgress)
 
-    def save_course(self, name: str, course: Course | None) -> None:
-        if course is None:
+    def save_progress(self, name: str, progress: RunProgress | None) -> None:
+        if progress is None:
             (self._folder / f"{name}.course").unlink(missing_ok=True)
         else:
-            write_file(self._folder / f"{name}.course", msgspec.json.encode(course))
+            write_file(self._folder / f"{name}.course", msgspec.json.encode(progress))
 
     def forget(self, name: str) -> None:
         (self._folder / f"{name}.json").unlink(missing_ok=True)
@@ -117,7 +121,9 @@ class Records:
         return _from_results(name, path, path.stat().st_mtime_ns) if path else None
 
 
-class _Outline(msgspec.Struct):
+class _ResultsHead(msgspec.Struct):
+    """The part of results.json that a status needs."""
+
     name: str
     verdict: str
     exit_code: int
@@ -128,10 +134,10 @@ class _Outline(msgspec.Struct):
 
 @functools.lru_cache(maxsize=4096)
 def _from_results(name: str, path: Path, changed: int) -> RunStatus | None:
-    from vv.campaign.simulation import NOT_RUN
+    from vv.workflows.scheduler import NOT_RUN
 
     try:
-        found = msgspec.json.decode(path.read_bytes(), type=_Outline)
+        found = msgspec.json.decode(path.read_bytes(), type=_ResultsHead)
         created = datetime.datetime.fromisoformat(found.provenance.started).astimezone(datetime.UTC)
     except (OSError, ValueError):
         return None

@@ -9,15 +9,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from vv.problems import BadInput
-from vv.run.cluster.connection import connected
-from vv.run.pool import usable_cores
+from vv.base.problems import BadInput
+from vv.base.processes import usable_cores
+from vv.execution.cluster.connection import connected
 from vv.service.catalogue import Catalogue, Kind, SimulatorSummary
 from vv.service.child import Child
-from vv.service.messages import Cluster, GreetTask
+from vv.service.messages import Cluster, HealthCheckTask
 from vv.service.records import timestamp
 from vv.service.runs import Runs
-from vv.service.settings import Settings
+from vv.service.settings import ServerSettings
 from vv.service.simulations import Simulations
 
 Health = Literal["healthy", "unhealthy", "busy", "checking"]
@@ -27,6 +27,8 @@ PATIENCE = 10.0  # s for which a request waits for the checks
 
 @dataclass(slots=True)
 class SimulatorEntry:
+    """A simulator and its health."""
+
     simulator: str
     kind: Kind
     matrices: list[str]
@@ -37,6 +39,8 @@ class SimulatorEntry:
 
 @dataclass(frozen=True, slots=True)
 class WorkerEntry:
+    """A worker and its health."""
+
     worker: str
     slots: int  # cases, or batches of them, at once
     health: Health
@@ -45,12 +49,14 @@ class WorkerEntry:
 
 @dataclass(frozen=True, slots=True)
 class Listing:
+    """All the simulators and workers."""
+
     simulators: list[SimulatorEntry]
     workers: list[WorkerEntry]
 
 
 @contextlib.contextmanager
-def cluster_of(settings: Settings) -> Iterator[Cluster | None]:
+def cluster_of(settings: ServerSettings) -> Iterator[Cluster | None]:
     """Reach the cluster, or start a local one, which then serves every run."""
     if settings.cluster is None:
         yield None
@@ -78,7 +84,9 @@ def _cluster_workers(cluster: Cluster) -> list[WorkerEntry]:
 
 
 class Registry:
-    def __init__(self, settings: Settings, catalogue: Catalogue, runs: Runs, simulations: Simulations) -> None:
+    """Checks the health of simulators when it is asked for."""
+
+    def __init__(self, settings: ServerSettings, catalogue: Catalogue, runs: Runs, simulations: Simulations) -> None:
         self.settings, self.catalogue, self.runs, self.simulations = settings, catalogue, runs, simulations
         self._entries: dict[SimulatorSummary, SimulatorEntry] = {}
         self._checks: dict[SimulatorSummary, tuple[float, asyncio.Task[None]]] = {}
@@ -96,10 +104,10 @@ class Registry:
         return [WorkerEntry("local", slots, "busy" if run else "healthy", f"run {run.status.id}" if run else "")]
 
     async def _simulators(self) -> list[SimulatorEntry]:
-        users: dict[SimulatorSummary, list[GreetTask]] = {}
+        users: dict[SimulatorSummary, list[HealthCheckTask]] = {}
         for summary, simulators in await self.catalogue.entries():
             for place, simulator in enumerate(simulators):
-                users.setdefault(simulator, []).append(GreetTask(summary.matrix, place))
+                users.setdefault(simulator, []).append(HealthCheckTask(summary.matrix, place))
         at_work = {simulation.status.matrix for simulation in self.simulations.live}
         at_work |= {self.runs.current.status.matrix or ""} if self.runs.current else set()
         entries, waiting = [], []
@@ -121,7 +129,7 @@ class Registry:
             await asyncio.wait(waiting, timeout=PATIENCE)
         return entries
 
-    async def _check(self, entry: SimulatorEntry, task: GreetTask) -> None:
-        ended = await Child("greeting", task, self.settings.root).attend(lambda event: None)
+    async def _check(self, entry: SimulatorEntry, task: HealthCheckTask) -> None:
+        ended = await Child("health_check", task, self.settings.root).attend(lambda event: None)
         entry.health = "unhealthy" if ended.error else "healthy"
         entry.detail, entry.checked = ended.error or ended.details["hello"], timestamp()

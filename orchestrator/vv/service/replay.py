@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from vv.analysis.results import CaseResult
-from vv.analysis.study import Study
-from vv.report.plots import Plotter, graphs
+from vv.checks.log import Floats, Log
+from vv.report.sections.plots import Plotter, graphs
 from vv.service.viewpoint import signals_and_viewpoint
-from vv.verify.log import Floats, Log
+from vv.store.results import CaseResult
+from vv.store.snapshot import ProjectSnapshot
 
 MOST_POINTS = 4000  # of a curve
 
@@ -33,9 +33,9 @@ def _curve(label: str, time: Floats, y: Floats, x: Floats | None = None) -> dict
     return {"label": label, "time": time[keep].tolist(), "y": y[keep].tolist(), **along}
 
 
-def replay(study: Study, case: CaseResult, log: Log) -> dict[str, Any]:
+def replay(snapshot: ProjectSnapshot, case: CaseResult, log: Log) -> dict[str, Any]:
     plots = []
-    for graph, times in graphs(Plotter(study, log.units), log, case.verifiers) if log.time.size else ():
+    for graph, times in graphs(Plotter(snapshot, log.units), log, case.verifiers) if log.time.size else ():
         curves = [
             _curve(label, curve.x, curve.y) if times is None else _curve(label, times[index], curve.y, curve.x)
             for index, (label, curve) in enumerate(graph.curves.items())

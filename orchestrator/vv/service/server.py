@@ -15,12 +15,12 @@ from urllib.parse import quote
 
 import uvicorn
 
-from vv.problems import BadInput
+from vv.base.problems import BadInput
 from vv.service.app import application
 from vv.service.project import matrix_names
 from vv.service.records import Records
 from vv.service.registry import cluster_of
-from vv.service.settings import MAX_BODY_BYTES, Settings
+from vv.service.settings import MAX_BODY_BYTES, ServerSettings
 
 
 def take_token() -> str:
@@ -39,6 +39,8 @@ def names_for(host: str, allowed: Sequence[str]) -> frozenset[str]:
 
 @dataclass(frozen=True, slots=True)
 class Server:
+    """A server that is listening."""
+
     link: str
     is_private: bool
     listener: socket.socket
@@ -64,7 +66,7 @@ def _is_news(record: logging.LogRecord) -> bool:
 
 
 @contextlib.contextmanager
-def serving(settings: Settings, host: str, port: int) -> Iterator[Server]:
+def serving(settings: ServerSettings, host: str, port: int) -> Iterator[Server]:
     if not matrix_names(settings.root):
         hint = "start it in a project's folder; vv init DIR writes one"
         raise BadInput.at("vv serve", "this folder holds no matrix", hint)

@@ -13,7 +13,9 @@ KEPT_FRAMES = 1000  # of a simulation; a viewer that is further behind loses the
 
 
 @dataclass(frozen=True, slots=True)
-class Settings:
+class ServerSettings:
+    """What `vv serve` was told."""
+
     root: Path  # the project's folder, with no symlink in it
     token: str
     hosts: frozenset[str] = frozenset()  # the names under which it may be reached, beside loopback's

@@ -12,11 +12,11 @@ from typing import Any, Literal
 
 import msgspec
 
-from vv.analysis.rollup import BAD_INPUT
 from vv.service.child import Child
 from vv.service.messages import CaseTask, Event, Order, Planned, Stepped
-from vv.service.settings import KEPT_FRAMES, MAX_SIMULATIONS, Refused, Settings
+from vv.service.settings import KEPT_FRAMES, MAX_SIMULATIONS, Refused, ServerSettings
 from vv.service.viewers import News, Watched
+from vv.verdicts.rollup import BAD_INPUT
 
 PATIENCE = 30.0  # s for which a request waits to see its order carried out
 _MOST_ENDED = 20  # that can still be looked at
@@ -24,6 +24,8 @@ _MOST_ENDED = 20  # that can still be looked at
 
 @dataclass(slots=True)
 class SimulationStatus:
+    """A simulation as the API shows it."""
+
     id: str
     matrix: str
     case: str
@@ -39,7 +41,9 @@ class SimulationStatus:
 
 
 class Simulation(Watched):
-    def __init__(self, status: SimulationStatus, settings: Settings) -> None:
+    """One case that a client steps through."""
+
+    def __init__(self, status: SimulationStatus, settings: ServerSettings) -> None:
         super().__init__()
         self.status, self.was_bad_input, self.used_at = status, False, time.monotonic()
         self._plan: msgspec.Raw | None = None
@@ -102,7 +106,9 @@ class Simulation(Watched):
 
 
 class Simulations:
-    def __init__(self, settings: Settings) -> None:
+    """All that are open."""
+
+    def __init__(self, settings: ServerSettings) -> None:
         self.settings = settings
         self.all: dict[str, Simulation] = {}
 

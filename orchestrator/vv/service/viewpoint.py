@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from vv.units import DATA, UnitError, parse_unit, pretty
+from vv.base.units import DATA, UnitError, parse_unit, pretty
 
 _PAIRS = (("x", "y"), ("east", "north"), ("easting", "northing"))
 _ALONG = ("x", "position", "pos", "s", "station", "distance")
@@ -16,6 +16,8 @@ _HEADINGS = ("yaw", "heading", "psi", "theta")
 
 @dataclass(frozen=True, slots=True)
 class Viewpoint:
+    """The signals that place a case on a map."""
+
     across: str | None = None  # None where the signals hold no position
     up: str | None = None  # None for a place on a line
     heading: str | None = None  # anticlockwise from `across`

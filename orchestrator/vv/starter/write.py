@@ -5,9 +5,9 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
-from vv.model.schema import FOLDERS, SCHEMAS, schema_of
-from vv.problems import BadInput
-from vv.text import save
+from vv.base.problems import BadInput
+from vv.base.text import save
+from vv.project.schema import FOLDERS, SCHEMAS, schema_of
 
 _HERE = Path(__file__).parent
 _REFERENCE_FOLDERS = ("architecture", "requirements", "variants", "testmatrix", "reports", "maps")

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from vv.problems import suggest
-from vv.simulators.authoring import CannotSimulate
+from vv.base.problems import suggest
+from vv.protocol.authoring import CannotSimulate
 
 
 def find(value: Any, place: str) -> Any:

@@ -7,27 +7,33 @@ from typing import Annotated, Any
 
 import msgspec
 
-from vv.adapters.settings import read_as
-from vv.problems import SettingError, suggest
-from vv.units import DATA, UnitError, parse_unit
+from vv.base.problems import SettingError, suggest
+from vv.base.settings import Settings, read_as
+from vv.base.units import DATA, UnitError, parse_unit
 
 SOURCES = ("observation", "reward", "terminated", "truncated", "info", "env", "render")
 
 
-class Signal(msgspec.Struct, frozen=True):
+class Signal(Settings, frozen=True):
+    """A signal, and its place in what the environment gives."""
+
     place: str = msgspec.field(name="from")
     unit: str | int = "1"
     scale: float = 1.0  # the signal is the environment's number times this
     default: float | None = None  # while the environment has nothing at that place
 
 
-class Command(msgspec.Struct, frozen=True):
+class Command(Settings, frozen=True):
+    """A command, and its place in the action."""
+
     place: str = msgspec.field(name="to")
     unit: str | int = "1"
     scale: float = 1.0  # the command is the environment's number times this
 
 
-class Settings(msgspec.Struct, frozen=True):
+class GymnasiumSettings(Settings, frozen=True):
+    """The simulator's `with`."""
+
     id: str
     signals: dict[str, Any]
     commands: dict[str, Any]
@@ -35,8 +41,8 @@ class Settings(msgspec.Struct, frozen=True):
     version: str | int | float | None = None
 
 
-def read_settings(given: dict[str, Any]) -> Settings:
-    settings = read_as(Settings, given)
+def read_settings(given: dict[str, Any]) -> GymnasiumSettings:
+    settings = read_as(GymnasiumSettings, given)
     signals = {name: _port(Signal, port, SOURCES, "signals", name) for name, port in settings.signals.items()}
     commands = {name: _port(Command, port, ("action",), "commands", name) for name, port in settings.commands.items()}
     taken: dict[str, str] = {}

@@ -12,11 +12,11 @@ import gymnasium
 import numpy as np
 
 from vv.adapters.gymnasium.places import action_of, find
-from vv.adapters.gymnasium.settings import Settings, Signal, read_scenario
-from vv.problems import closest
-from vv.simulators.authoring import CannotSimulate
-from vv.simulators.protocol import Reset, is_due
-from vv.units import DATA
+from vv.adapters.gymnasium.settings import GymnasiumSettings, Signal, read_scenario
+from vv.base.problems import closest
+from vv.base.units import DATA
+from vv.protocol.authoring import CannotSimulate
+from vv.protocol.messages import Reset, is_due
 
 
 def _step_of(env: Any) -> float | None:
@@ -29,7 +29,9 @@ def _step_of(env: Any) -> float | None:
 
 
 class Environment:
-    def __init__(self, settings: Settings) -> None:
+    """A Gymnasium environment behind the simulator protocol."""
+
+    def __init__(self, settings: GymnasiumSettings) -> None:
         self.settings, self.name = settings, settings.id
         self.signals = {name: str(signal.unit) for name, signal in settings.signals.items()}
         self.commands = {name: str(command.unit) for name, command in settings.commands.items()}

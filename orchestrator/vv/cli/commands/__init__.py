@@ -1,1 +1,1 @@
-"""Each module here adds its commands in `register(app)`, and imports what they need only when they run."""
+"""The commands that `vv.plugins` lists. Each imports what it needs only when it runs."""

@@ -11,13 +11,14 @@ import typer
 from vv.cli.output import AsJson, print_json, say
 
 if TYPE_CHECKING:
-    from vv.analysis.difference import Change
+    from vv.verdicts.diff import VerdictChange
 
 _MOST = 20  # lines of each kind
 
 
-def _line(change: Change) -> str:
-    from vv.analysis.words import amount, design_name
+def _line(change: VerdictChange) -> str:
+    from vv.base.formatting import amount
+    from vv.store.level_names import design_name
 
     place = f" in case {change.case} ({design_name(change.factors)})" if change.case else ""
     verdicts = change.after if change.before == change.after else f"{change.before or 'new'} -> {change.after}"
@@ -32,12 +33,12 @@ def diff(
     as_json: AsJson = False,
 ) -> None:
     """Show regressions, fixes and moved margins between two runs. Exits 1 on a regression."""
-    from vv.analysis.difference import difference
-    from vv.analysis.words import count
-    from vv.campaign.archive import open_archive
+    from vv.base.formatting import count
+    from vv.store.stored_run import open_stored_run
+    from vv.verdicts.diff import difference
 
-    old, new = open_archive(before), open_archive(after)
-    found = difference(old.study, old.results, new.study, new.results)
+    old, new = open_stored_run(before), open_stored_run(after)
+    found = difference(old.snapshot, old.results, new.snapshot, new.results)
     if as_json:
         print_json(dataclasses.asdict(found))
         raise typer.Exit(1 if found.regressions else 0)
@@ -57,7 +58,3 @@ def diff(
     totals = f"{count(len(found.regressions), 'regression')}, {len(found.fixes)} fixed, {len(found.moved)} moved"
     say(f"{totals}, over the {count(found.shared_cases, 'case')} that both runs have.")
     raise typer.Exit(1 if found.regressions else 0)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(diff)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from vv.base.problems import BadInput
 from vv.cli.output import say
-from vv.problems import BadInput
 
 if TYPE_CHECKING:
     from vv.exchange.merging import Changes
@@ -48,7 +48,7 @@ def import_(
 
 
 def _show_changes(changes: Changes, out: Path) -> None:
-    from vv.model.findings import some_of
+    from vv.base.formatting import some_of
 
     counts = {"added": changes.added, "changed": changes.changed, "removed": changes.removed}
     summary = ", ".join(f"{len(names):,} {what}" for what, names in counts.items())
@@ -73,13 +73,13 @@ def export(
     ] = None,
 ) -> None:
     """Write requirements for another tool, with a run's verdicts if you like."""
-    from vv.campaign.archive import open_archive
-    from vv.campaign.scopes import whole_specification
-    from vv.campaign.verdicts import verdicts_for
     from vv.exchange.exporting import bundle_of, export_bundle
+    from vv.store.stored_run import open_stored_run
+    from vv.verdicts.carry_over import verdicts_for
+    from vv.workflows.scopes import whole_specification
 
     specification = whole_specification(path)
-    verdicts = verdicts_for(specification, open_archive(run)) if run else {}
+    verdicts = verdicts_for(specification, open_stored_run(run)) if run else {}
     bundle = bundle_of(specification, verdicts)
     export_bundle(bundle, out, datetime.datetime.now().astimezone())
     files = f" and {_counted(len(bundle.files), 'attachment')}" if bundle.files else ""
@@ -94,16 +94,10 @@ def review(
     project: Annotated[Path, typer.Option(metavar="PATH", help="A folder, a matrix or requirements.")] = Path(),
 ) -> None:
     """Record that you have looked at items and their links. A later change makes those links suspect."""
-    from vv.campaign import reviewing
+    from vv.workflows.review import record_review
 
     if bool(names) == everything:
         raise BadInput.at("vv review", "name what you have reviewed, or say --all", "write it like vv review R1 R2")
-    done = reviewing.review(names or None, project)
+    done = record_review(names or None, project)
     place = f" in {', '.join(map(str, done.files))}" if done.files else ""
     say(f"Recorded {_counted(done.links, 'link')} of {_counted(done.requirements, 'requirement')} as reviewed{place}.")
-
-
-def register(app: typer.Typer) -> None:
-    app.command("import")(import_)
-    for command in (export, review):
-        app.command()(command)

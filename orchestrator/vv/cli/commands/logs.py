@@ -10,15 +10,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from vv.base.problems import BadInput, Location
 from vv.cli.commands.runs import NoPdf, Out
 from vv.cli.output import AsJson, console, print_json, say, table, warn
-from vv.problems import BadInput, Location
 
 if TYPE_CHECKING:
-    from vv.campaign.recordings import Reading
+    from vv.logs.recordings import Reading
 
 
 class Decimal(enum.StrEnum):
+    """The decimal mark."""
+
     point = "point"
     comma = "comma"
 
@@ -32,7 +34,7 @@ DecimalMark = Annotated[Decimal | None, typer.Option(help="The decimal mark, whe
 
 
 def _reading(time: str | None, by: list[str] | None, columns: list[str] | None, mark: Decimal | None) -> Reading:
-    from vv.campaign.recordings import Reading, parse_columns
+    from vv.logs.recordings import Reading, parse_columns
 
     return Reading(time, by or (), parse_columns(columns or ()), None if mark is None else mark.value)
 
@@ -51,8 +53,8 @@ def verify(
     no_pdf: NoPdf = False,
 ) -> None:
     """Verify recorded logs and outside evidence, with no simulator."""
-    from vv.campaign.verifying import verify_logs
     from vv.cli.summary import finish
+    from vv.workflows.verify import verify_logs
 
     reading, command = _reading(time, by, column, decimal), ["vv", *sys.argv[1:]]
     finish(
@@ -76,10 +78,10 @@ def compare(
     """Compare one signal of two logs: summaries, plots and tests."""
     import msgspec
 
-    from vv.campaign.comparing import compare_logs
+    from vv.base.text import save
     from vv.report import comparison as pages
-    from vv.report.pdf import NoPango
-    from vv.text import save
+    from vv.report.pdf.render import NoPango
+    from vv.workflows.compare import compare_logs
 
     confidence = confidence / 100 if confidence > 1 else confidence
     if not 0 < confidence < 1:
@@ -109,8 +111,3 @@ def compare(
             ) from None
         save(out, page)
         (warn if as_json else say)(f"Plots: {Location.of(out)}")
-
-
-def register(app: typer.Typer) -> None:
-    for command in (verify, compare):
-        app.command()(command)

@@ -39,8 +39,8 @@ def check(
     no_wording: Annotated[bool, typer.Option("--no-wording", help="Do not warn of weak wording.")] = False,
 ) -> None:
     """List every problem in a project, without running any of its code."""
-    from vv.campaign.checking import check_path
-    from vv.campaign.project import find_matrix
+    from vv.workflows.check import check_path
+    from vv.workflows.load import find_matrix
 
     gc.disable()  # all that is read stays alive to the end, so scanning it for garbage is in vain
     checked = check_path(path if os.path.exists(path) else find_matrix(path), not no_wording)  # noqa: PTH110
@@ -67,37 +67,25 @@ def check(
     raise typer.Exit(2 if errors else 0)
 
 
-def check_at_once(words: list[str]) -> None:
-    """Run a plainly worded `vv check` and exit, or else return. Typer's parser would add a third to its time."""
-    flags = {"--json": "as_json", "--strict": "strict", "--no-wording": "no_wording"}
-    paths = [word for word in words[1:] if word not in flags]
-    if words[:1] == ["check"] and len(paths) <= 1 and not any(path.startswith("-") for path in paths):
-        try:
-            check(Path(*paths), **{name: flag in words for flag, name in flags.items()})
-        except typer.Exit as end:
-            raise SystemExit(end.exit_code) from None
-        raise SystemExit(0)
-
-
 def plan(matrix: MatrixFile, as_json: AsJson = False, only: Only = None) -> None:
     """List a matrix's cases."""
-    from vv.campaign.project import load_campaign
     from vv.cli.output import plain
     from vv.plan.select import parse_only, select
+    from vv.workflows.load import load_planned
 
-    campaign = load_campaign(matrix)
-    cases, _ = select(campaign.plan, parse_only(only or ()))
-    for warning in campaign.warnings:
+    planned = load_planned(matrix)
+    cases, _ = select(planned.plan, parse_only(only or ()))
+    for warning in planned.warnings:
         warn(warning)
     if as_json:
         print_json({"cases": [case.listing for case in cases]})
         return
-    names = [*campaign.plan.factors, *(["repeat"] if campaign.matrix.repeats > 1 else [])]
+    names = [*planned.plan.factors, *(["repeat"] if planned.matrix.repeats > 1 else [])]
     rows = [["case", "id", *names]]
     rows += ([str(c.number), c.id, *(plain(c.selectable.get(name, "–")) for name in names)] for c in cases)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     print("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
-    say(f"{len(cases):,} case{'s' * (len(cases) != 1)}, each of up to {campaign.matrix.stop.after:g} s.")
+    say(f"{len(cases):,} case{'s' * (len(cases) != 1)}, each of up to {planned.matrix.stop.after:g} s.")
 
 
 def schema(
@@ -105,7 +93,7 @@ def schema(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write each as KIND.schema.json here.")] = None,
 ) -> None:
     """Give the JSON Schemas of a project's files, for editors. With no KIND, one schema that fits them all."""
-    from vv.model.schema import any_file_schema, schema_of
+    from vv.project.schema import any_file_schema, schema_of
     from vv.starter.write import write_schemas
 
     chosen = schema_of(kind) if kind else any_file_schema()
@@ -113,8 +101,3 @@ def schema(
         print_json(chosen)
     else:
         say(f"Wrote {', '.join(map(str, write_schemas(out, kind)))}.")
-
-
-def register(app: typer.Typer) -> None:
-    for command in (init, check, plan, schema):
-        app.command()(command)

@@ -16,8 +16,8 @@ from vv.cli.commands.projects import MatrixFile, Only
 from vv.cli.output import warn
 
 if TYPE_CHECKING:
-    from vv.campaign.archive import Archive
-    from vv.campaign.running import Options
+    from vv.store.stored_run import StoredRun
+    from vv.workflows.run import RunOptions
 
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The run folder. [default: reports/runs/<name>]")]
 Jobs = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Cases at once. [default: one a core]")]
@@ -67,23 +67,23 @@ def run(
     ] = None,
 ) -> None:
     """Run a matrix's cases, judge them and write the report."""
-    from vv.campaign.project import load_campaign
-    from vv.campaign.running import Options, run_campaign
     from vv.cli.progress import progress_display
     from vv.cli.summary import finish
     from vv.plan.select import parse_only
+    from vv.workflows.load import load_planned
+    from vv.workflows.run import RunOptions, run_planned
 
-    options = Options(out, jobs, parse_only(only or ()), fresh, not no_pdf, cluster)
+    options = RunOptions(out, jobs, parse_only(only or ()), fresh, not no_pdf, cluster)
     if server is not None:
         finish(_run_on(server, matrix, options))
-    campaign = load_campaign(matrix)
-    print_warnings(campaign.warnings)
-    with interruptible() as stop, progress_display(campaign.matrix.name, stop) as watch:
-        archive = run_campaign(campaign, options, watch, stop)
-    finish(archive)
+    planned = load_planned(matrix)
+    print_warnings(planned.warnings)
+    with interruptible() as stop, progress_display(planned.matrix.name, stop) as watch:
+        stored = run_planned(planned, options, watch, stop)
+    finish(stored)
 
 
-def _run_on(server: str, matrix: Path, options: Options) -> Archive:
+def _run_on(server: str, matrix: Path, options: RunOptions) -> StoredRun:
     from vv.cli.progress import progress_display
     from vv.service.client import NoResults, run_remotely
 
@@ -98,12 +98,7 @@ def _run_on(server: str, matrix: Path, options: Options) -> Archive:
 
 def report(folder: Annotated[Path, typer.Argument(metavar="RUN")], no_pdf: NoPdf = False) -> None:
     """Write a run's reports again, from its folder alone."""
-    from vv.campaign.archive import report_again
     from vv.cli.summary import print_files
+    from vv.workflows.report import report_again
 
     print_files(report_again(folder, not no_pdf, warn))
-
-
-def register(app: typer.Typer) -> None:
-    for command in (run, report):
-        app.command()(command)

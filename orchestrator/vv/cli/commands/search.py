@@ -23,22 +23,18 @@ def search(
     cluster: Cluster = None,
 ) -> None:
     """Hunt for failures over a matrix's ranges, levels and variants, shrink them, and trace their frontier."""
-    from vv.campaign.project import load_campaign
-    from vv.campaign.running import Options
-    from vv.campaign.searching import search_campaign, unused_keys
     from vv.cli.progress import progress_display
     from vv.cli.summary import finish
     from vv.plan.expand import plan_search
+    from vv.workflows.load import load_planned
+    from vv.workflows.run import RunOptions
+    from vv.workflows.search import search_planned, unused_keys
 
-    campaign = load_campaign(matrix, plan_search)
-    print_warnings(campaign.warnings)
-    for note in unused_keys(campaign.matrix):
+    planned = load_planned(matrix, plan_search)
+    print_warnings(planned.warnings)
+    for note in unused_keys(planned.matrix):
         warn(note)
-    options = Options(out=out, jobs=jobs, fresh=fresh, pdf=not no_pdf, cluster=cluster)
-    with interruptible() as stop, progress_display(campaign.matrix.name, stop) as watch:
-        archive = search_campaign(campaign, budget, options, watch, stop)
-    finish(archive)
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(search)
+    options = RunOptions(out=out, jobs=jobs, fresh=fresh, pdf=not no_pdf, cluster=cluster)
+    with interruptible() as stop, progress_display(planned.matrix.name, stop) as watch:
+        stored = search_planned(planned, budget, options, watch, stop)
+    finish(stored)

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
+from vv.base.extras import need_extra
 from vv.cli.commands.runs import Cluster, Jobs, interruptible
 from vv.cli.output import plain, warn
-from vv.extras import need_extra
 
 
 def serve(
@@ -24,15 +24,11 @@ def serve(
     """Serve the project in this folder: an HTTP API and a dashboard. VV_TOKEN sets the token."""
     need_extra("serve", "fastapi", "uvicorn")
     from vv.service.server import names_for, serving, take_token
-    from vv.service.settings import Settings
+    from vv.service.settings import ServerSettings
 
-    settings = Settings(Path.cwd().resolve(), take_token(), names_for(host, allow_host or ()), jobs, cluster)
+    settings = ServerSettings(Path.cwd().resolve(), take_token(), names_for(host, allow_host or ()), jobs, cluster)
     with serving(settings, host, port) as server, interruptible():
         if not server.is_private:
             warn("warning: other machines can reach this server, and it has no TLS; put it behind a proxy that has")
         print(plain(f"Serving {settings.root.name} at {server.link}"), flush=True)
         server.run()
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(serve)

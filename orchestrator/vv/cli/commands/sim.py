@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
+from vv.base.problems import BadInput
 from vv.cli.output import AsJson, print_json, say
-from vv.problems import BadInput
 
 _SIMULATOR = "A matrix, a built-in simulator, a ws:// URL, or a command such as: python sim.py"
 
@@ -27,7 +27,7 @@ def check(
 
     Put -- before a command that has flags of its own.
     """
-    from vv.campaign.conformance import check_simulator, subjects_of
+    from vv.workflows.sim_check import check_simulator, subjects_of
 
     held, reports = dict(map(_held, command or ())), []
     for subject in subjects_of(words, None if step is None else _seconds(step)):
@@ -58,7 +58,7 @@ def _held(text: str) -> tuple[str, float]:
 
 
 def _seconds(text: str) -> float:
-    from vv.units import SECOND, UnitError, convert, parse_quantity
+    from vv.base.units import SECOND, UnitError, convert, parse_quantity
 
     try:
         number, unit = parse_quantity(text)
@@ -69,7 +69,5 @@ def _seconds(text: str) -> float:
     raise BadInput.at("--step", f'"{text}" is not a time above zero', "write it like --step 20ms")
 
 
-def register(app: typer.Typer) -> None:
-    group = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Tools for a simulator's author.")
-    group.command()(check)
-    app.add_typer(group, name="sim")
+group = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Tools for a simulator's author.")
+group.command()(check)

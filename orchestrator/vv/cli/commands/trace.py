@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
+from vv.base.problems import BadInput
 from vv.cli.output import AsJson, print_json, say, warn
-from vv.problems import BadInput
 
 
 def trace(
@@ -23,16 +23,16 @@ def trace(
     as_json: AsJson = False,
 ) -> None:
     """Show what an item depends on, and what a change to it touches. Or write the traceability report."""
-    from vv.campaign import tracing
+    from vv.workflows.trace import trace_item, write_trace_report
 
     if name is None and out is not None and not as_json:
-        for warning in tracing.write_trace_report(project, out):
+        for warning in write_trace_report(project, out):
             warn(warning)
         say(f"Wrote {out}.")
         return
     if name is None or out is not None:
         raise BadInput.at("vv trace", "give either an ID or --out", "write vv trace R1, or vv trace --out trace.pdf")
-    traces = tracing.trace(name, project)
+    traces = trace_item(name, project)
     if as_json:
         print_json({"items": [dataclasses.asdict(found) for found in traces]})
         return
@@ -46,7 +46,3 @@ def trace(
                 say(f"  {kind:14}{', '.join(names)}")
         for file, effect in found.cases.items():
             say(f"  {file}: {effect}")
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(trace)

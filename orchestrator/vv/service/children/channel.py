@@ -13,14 +13,16 @@ from typing import NoReturn, TypeVar
 
 import msgspec
 
-from vv.analysis.rollup import BAD_INPUT, INCOMPLETE, OWN_FAULT
-from vv.problems import BadInput
+from vv.base.problems import BadInput
 from vv.service.messages import Ended, Event
+from vv.verdicts.rollup import BAD_INPUT, INCOMPLETE, OWN_FAULT
 
 T = TypeVar("T")
 
 
 class Channel:
+    """A child's socket to the server."""
+
     def __init__(self, file: int) -> None:
         os.set_inheritable(file, False)
         self.file = file

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import msgspec
 
-from vv.run.loop import Loop, Recorder
+from vv.execution.loop import Loop, Recorder
 from vv.service.children.channel import Channel
 from vv.service.messages import Order, Stepped
 
@@ -16,6 +16,8 @@ TELL_EVERY = 0.02  # s; a message for each step would cost more than the step
 
 @dataclass(frozen=True, slots=True)
 class Paced:
+    """Wraps a case's loop so that the server sets its pace."""
+
     file: int  # the socket to the server
 
     def __call__(self, loop: Loop, recorder: Recorder) -> Loop:
@@ -34,6 +36,8 @@ class Paced:
 
 
 class _Pacer:
+    """Holds a loop until the server's order allows the next step."""
+
     def __init__(self, channel: Channel, recorder: Recorder) -> None:
         self.channel, self.recorder = channel, recorder
         self._order = Order(0, 0)
@@ -42,7 +46,7 @@ class _Pacer:
 
     def take_frame(self) -> None:
         row = self.recorder.rows - 1
-        frame = {"step": row, "time": round(row * self.recorder.rig.step, 12), "signals": self.recorder.last_row()}
+        frame = {"step": row, "time": round(row * self.recorder.config.step, 12), "signals": self.recorder.last_row()}
         self._frames.append(msgspec.Raw(msgspec.json.encode(frame)))
 
     def tell(self, paused: bool) -> None:
@@ -62,7 +66,7 @@ class _Pacer:
         if self._order.steps:
             self._order.steps -= 1
         if self._order.speed:  # time that a slow step lost is not made up for
-            self._due = max(self._due + self.recorder.rig.step / self._order.speed, time.monotonic())
+            self._due = max(self._due + self.recorder.config.step / self._order.speed, time.monotonic())
 
     def _obey(self, order: Order) -> None:
         if order.steps and self._order.steps:

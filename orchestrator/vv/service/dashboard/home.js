@@ -54,7 +54,7 @@ export async function homePage(left) {
   }
   const [matrices] = await Promise.all([get("matrices"), refresh()]);
   repeat(1.5, left, refresh);
-  const listed = table(["Matrix", "File", "Cases", "Campaign", "One case, step by step"], matrices.map(matrixRow));
+  const listed = table(["Matrix", "File", "Cases", "All its cases", "One case, step by step"], matrices.map(matrixRow));
   return h("div", null, heading("Project", "Matrices and runs"), h("h2", null, "Matrices"), listed, lists);
 }
 

@@ -1,4 +1,4 @@
-"""Routes for campaigns and their files."""
+"""Routes for runs and their files."""
 
 import asyncio
 import functools
@@ -14,14 +14,14 @@ from fastapi import APIRouter, Response, WebSocket
 from fastapi.responses import FileResponse, StreamingResponse
 from pydantic import BaseModel, ConfigDict, Field
 
-from vv.analysis.results import CaseResult, Results
-from vv.analysis.study import Study
-from vv.run.folder import RESULTS, STUDY
 from vv.service.project import files_in, matrix_named
 from vv.service.records import RunStatus
-from vv.service.runs import Run, Runs
+from vv.service.runs import Runs, ServedRun
 from vv.service.settings import Refused
 from vv.service.viewers import stream
+from vv.store.folder import RESULTS, SNAPSHOT
+from vv.store.results import CaseResult, Results
+from vv.store.snapshot import ProjectSnapshot
 
 Name = Annotated[str, Field(min_length=1, max_length=1000)]
 STREAM_EVERY = 0.25  # s
@@ -50,14 +50,16 @@ class RunRequest(BaseModel):
 
 
 class _Plan(msgspec.Struct):
-    study: Study
+    """The part of a run's plan that a replay needs."""
+
+    snapshot: ProjectSnapshot = msgspec.field(name="study")
 
 
 @functools.lru_cache(maxsize=2)
-def _stored(study: Path, results: Path, changed: int) -> tuple[Study, tuple[CaseResult, ...]]:
+def _stored(snapshot: Path, results: Path, changed: int) -> tuple[ProjectSnapshot, tuple[CaseResult, ...]]:
     try:
         cases = msgspec.json.decode(results.read_bytes(), type=Results).cases
-        return msgspec.json.decode(study.read_bytes(), type=Study), cases
+        return msgspec.json.decode(snapshot.read_bytes(), type=ProjectSnapshot), cases
     except ValueError as error:
         raise Refused(409, f"this run's results are damaged: {error}") from None
 
@@ -65,13 +67,13 @@ def _stored(study: Path, results: Path, changed: int) -> tuple[Study, tuple[Case
 def router(runs: Runs) -> APIRouter:
     routes, records = APIRouter(prefix="/api/runs", tags=["Runs"]), runs.records
 
-    def with_results(name: str) -> Run:
+    def with_results(name: str) -> ServedRun:
         run = runs.find(name)
         if run.status.verdict is None:
             raise Refused(409, f"this run has no results: it is {run.status.status}")
         return run
 
-    def file_of(run: Run, name: str) -> Path:
+    def file_of(run: ServedRun, name: str) -> Path:
         path = records.file(run.status.id, name)
         if path is None:
             raise Refused(404, f'this run has no file "{name}"')
@@ -145,22 +147,22 @@ def router(runs: Runs) -> APIRouter:
     @routes.get("/{id}/cases/{case}")
     def replay_a_case(id: str, case: str) -> Response:
         """A case, by number or id, with its signals and plots. A long log is thinned; the Parquet file is whole."""
-        from vv.run.store import read_log
         from vv.service.replay import replay
+        from vv.store.database import read_log
 
         run = runs.find(id)
-        if course := run.course:
-            study = msgspec.json.decode(course.plan, type=_Plan).study
-            cases = tuple(msgspec.json.decode(result, type=CaseResult) for result in list(course.cases))
+        if progress := run.progress:
+            snapshot = msgspec.json.decode(progress.plan, type=_Plan).snapshot
+            cases = tuple(msgspec.json.decode(result, type=CaseResult) for result in list(progress.cases))
         else:
             results = file_of(with_results(id), RESULTS)
-            study, cases = _stored(file_of(run, STUDY), results, results.stat().st_mtime_ns)
+            snapshot, cases = _stored(file_of(run, SNAPSHOT), results, results.stat().st_mtime_ns)
         found = next((result for result in cases if case in (str(result.number), result.id)), None)
         if found is None:
             raise Refused(404, f"this run has no result for a case {case}")
         is_there = found.log and records.file(id, found.log)
         log = read_log(records.runs / id, found.log, found.log_sha256) if is_there else None
-        content = replay(study, found, log) if log else {"case": found}
+        content = replay(snapshot, found, log) if log else {"case": found}
         return Response(msgspec.json.encode(content), media_type="application/json")
 
     return routes

@@ -1,0 +1,1 @@
+"""What the verdicts mean for a decision: ranking, effects, causes, operating domain and comparisons."""

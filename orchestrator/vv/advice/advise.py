@@ -1,0 +1,65 @@
+"""What the scores mean for a decision."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from vv.advice.causes import causes
+from vv.advice.effects import effects
+from vv.advice.permutation_tests import permutations, tabulate
+from vv.advice.ranking import rank_designs
+from vv.base.formatting import count, share
+from vv.project.requirements.specification import ALL
+from vv.store.level_names import design_name
+from vv.store.results import Advice, CaseResult, Cause, Design, Results
+from vv.store.snapshot import ProjectSnapshot
+from vv.verdicts.bands import banded
+from vv.verdicts.scores import verdict_of
+
+
+def advise(snapshot: ProjectSnapshot, cases: Sequence[CaseResult]) -> Advice:
+    if not cases or not snapshot.checks:
+        return Advice()
+    designs = rank_designs(snapshot, cases)
+    advice = Advice(_decision(designs), designs)
+    everything = tabulate(cases, snapshot.factors)
+    for name in [*(verifier.id for verifier in snapshot.checks), ALL]:
+        # A case with no verdict says nothing about why the system fails.
+        table = everything.where(np.array([verdict_of(c, name) in ("pass", "fail") for c in everything.cases]))
+        failed = np.array([verdict_of(case, name) == "fail" for case in table.cases], bool)
+        if 0 < failed.sum() < len(failed):
+            advice.effects[name] = effects(table, 1.0 - failed, permutations(table.worlds))
+            if name != ALL:
+                advice.causes[name] = tuple(_counted(cause, name, cases) for cause in causes(table, failed))
+    return advice
+
+
+def _counted(cause: Cause, verifier: str, cases: Sequence[CaseResult]) -> Cause:
+    """In a large run a cause is found in a sample, but its counts are of all the cases."""
+    verdicts = [verdict_of(case, verifier) for case in cases if case.is_among(cause.when)]
+    return replace(cause, cases=verdicts.count("pass") + verdicts.count("fail"), failed=verdicts.count("fail"))
+
+
+def _decision(designs: Sequence[Design]) -> str:
+    if len(designs) < 2:
+        return ""
+    best, others = designs[0], designs[1:]
+    if not best.tally.passed:
+        return "No design passes any case, so the designs are not distinguishable overall."
+    low, high = map(share, best.tally.interval)
+    record = f"passes {best.tally.passed} of {count(best.tally.cases, 'case')} (95 % interval {low} to {high})"
+    close = [design for design in others if not design.behind_leader]
+    if not close:
+        return f"The best design is {design_name(best.factors)}: it {record}, and clearly beats every other."
+    rivals = f"{len(close)} of the other {len(others)} designs" if close != list(others) else "any other design"
+    rivals = design_name(close[0].factors) if len(close) == 1 else rivals
+    first = f"The highest score is that of {design_name(best.factors)}, which {record}."
+    return f"{first} It is not distinguishable from {rivals}."
+
+
+def with_advice(snapshot: ProjectSnapshot, results: Results) -> Results:
+    """A search gets none, since the tests hold only for cases that were chosen before any result was seen."""
+    return results if results.search else replace(results, advice=advise(snapshot, banded(results.cases)))

@@ -1,1 +1,0 @@
-"""Verdicts to scores, and scores to advice."""

@@ -1,0 +1,1 @@
+"""What every package may use: problems, text, tables, XML, units, caches and processes."""

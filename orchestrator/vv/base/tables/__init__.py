@@ -1,0 +1,1 @@
+"""Tables as people and tools really save them: delimited text and workbooks."""

@@ -1,0 +1,58 @@
+"""How AutoDRIVE is reached, and what it can take of the twin's scenario."""
+
+from __future__ import annotations
+
+import shlex
+from typing import Annotated, Any
+
+import msgspec
+from msgspec import Meta
+
+from vv.base.problems import SettingError
+from vv.base.settings import Settings, read_as, refuse_others
+from vv.driving.twin.settings import scenario as twin
+
+SENT = ("name", "time_of_day", "time_scale", "weather", "changes")
+# These cannot change AutoDRIVE's scene, but may describe it: for the distance to collision, and for a sibling.
+DESCRIBED = ("objects", "vehicle", "sensors", "slope", "terrain", "scenery", "tree_line")
+
+
+class AutoDriveSettings(Settings, frozen=True):
+    """The simulator's `with`."""
+
+    command: str | list[str | int | float] = msgspec.field(default_factory=list)  # none, if it is started by hand
+    port: Annotated[int, Meta(ge=1, le=65_000)] | None = None
+    start: tuple[float, float] | None = None  # where on its map the vehicle stands when the scene loads
+    patience: Annotated[float, Meta(gt=0, le=280)] = 60.0  # for it to dial
+    settle: Annotated[float, Meta(ge=0, le=600)] = 1.0  # braked, before a case, while the weather turns
+
+    @property
+    def words(self) -> list[str]:
+        return shlex.split(self.command) if isinstance(self.command, str) else list(map(str, self.command))
+
+
+def read_settings(given: dict[str, Any]) -> AutoDriveSettings:
+    settings = read_as(AutoDriveSettings, given)
+    try:
+        by_hand = not settings.words
+    except ValueError:
+        raise SettingError(["command"], "it cannot be split into words", "write it as a list") from None
+    if by_hand and settings.start is None:
+        message = 'it needs a "command" that starts AutoDRIVE or, if you start that yourself, a "start"'
+        raise SettingError([], message, "start: [x, y] is the vehicle's position when the scene has just loaded")
+    return settings
+
+
+def read_scenario(scenario: dict[str, Any], parameters: dict[str, Any]) -> twin.Scenario:
+    result = twin.read_scenario(scenario, parameters)
+    refuse_others(scenario, SENT + DESCRIBED, "AutoDRIVE cannot be given this setting", "leave it out, or use the twin")
+    refuse_others(
+        parameters, SENT, "AutoDRIVE's scene is fixed, so this cannot be a parameter", "leave it out, or use the twin"
+    )
+    for index, thing in enumerate(result.objects):
+        if thing.speed:
+            raise SettingError(["objects", str(index), "speed"], "AutoDRIVE does not say where an object has moved")
+    for index, change in enumerate(result.changes):
+        if change.over:
+            raise SettingError(["changes", str(index), "over"], "AutoDRIVE's weather can only be switched")
+    return result

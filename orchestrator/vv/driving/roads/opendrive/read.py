@@ -1,0 +1,208 @@
+"""An OpenDRIVE file to a document."""
+
+from __future__ import annotations
+
+import functools
+import math
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from vv.base.problems import BadInput, Location, Problem
+from vv.driving.roads.files import Stamp, parse_xml, stamp
+from vv.driving.roads.opendrive.document import (
+    ENDS,
+    Document,
+    Junction,
+    JunctionConnection,
+    Lane,
+    RoadLink,
+    Section,
+    Track,
+)
+from vv.driving.roads.opendrive.geometry import CubicPiece, Geometry, arc_lengths
+
+_SPEED_UNITS = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704}
+_LONGEST = 1e6  # m
+
+
+class Malformed(BadInput):
+    """The XML is sound, but values in it are missing or impossible."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Element:
+    """An XML element that knows its file and line."""
+
+    path: Path
+    name: str
+    attributes: dict[str, str]
+    line: int
+    children: list[_Element] = field(default_factory=list)
+    text: list[str] = field(default_factory=list)
+
+    def all(self, *names: str) -> list[_Element]:
+        found = [self]
+        for name in names:
+            found = [child for parent in found for child in parent.children if child.name == name]
+        return found
+
+    def fault(self, message: str) -> Malformed:
+        return Malformed(Problem(Location.of(self.path, self.line), f"<{self.name}> {message}"))
+
+    def get(self, key: str, default: str | None = None) -> str:
+        if (text := self.attributes.get(key, default)) is None:
+            raise self.fault(f'lacks "{key}"')
+        return text.strip()
+
+    def number(self, key: str, low: float = -1e30, high: float = 1e30) -> float:
+        try:
+            number = float(self.get(key))
+        except ValueError:
+            number = math.nan
+        if not low <= number <= high:
+            raise self.fault(f'has {key}="{self.get(key)}", which is not a possible number')
+        return number
+
+
+def load_document(path: Path) -> Document:
+    """Parsed once in a process, until the file changes."""
+    return _load(path.absolute(), stamp(path))
+
+
+def _parse(path: Path) -> _Element:
+    stack = [_Element(path, "", {}, 0)]
+
+    def start(name: str, attributes: dict[str, str], line: int) -> None:
+        stack.append(_Element(path, name.rpartition(":")[2], attributes, line))
+        stack[-2].children.append(stack[-1])
+
+    def end(name: str) -> None:
+        stack.pop()
+
+    def text(part: str) -> None:
+        if stack[-1].name == "geoReference":
+            stack[-1].text.append(part)
+
+    parse_xml(path, start, end, text)
+    return stack[0].children[0]
+
+
+@functools.lru_cache(maxsize=4)
+def _load(path: Path, _: Stamp) -> Document:
+    root = _parse(path)
+    if root.name != "OpenDRIVE":
+        raise BadInput.at(path, f"this is not OpenDRIVE: its root is <{root.name}>")
+    tracks, junctions = [], []
+    problems: list[Problem] = []
+    for element in root.children:
+        try:
+            if element.name == "road":
+                tracks.append(_track(element))
+            elif element.name == "junction":
+                connections = tuple(map(_connection, element.all("connection")))
+                junctions.append(Junction(element.get("id"), connections, element.line))
+        except Malformed as error:
+            problems += error.problems
+    if problems or not tracks:
+        raise Malformed(*(problems or root.fault("has no road").problems))
+    reference = "".join(part for element in root.all("header", "geoReference") for part in element.text).strip()
+    credits = [data.get("value", "") for data in root.all("header", "userData") if data.get("code", "") == "credit"]
+    return Document(path.name, tuple(tracks), tuple(junctions), reference, "; ".join(credits))
+
+
+def _pieces(elements: list[_Element], start: str = "s") -> tuple[CubicPiece, ...]:
+    return tuple(CubicPiece(e.number(start), tuple(map(e.number, "abcd")), e.line) for e in elements)
+
+
+def _speed(element: _Element) -> float:
+    if element.get("max") in ("no limit", "undefined"):
+        return math.nan
+    if (unit := element.get("unit", "m/s")) not in _SPEED_UNITS:
+        raise element.fault(f'has the unknown unit "{unit}"')
+    return element.number("max") * _SPEED_UNITS[unit]
+
+
+def _geometry(element: _Element) -> Geometry:
+    s, x, y, heading = map(element.number, ("s", "x", "y", "hdg"))
+    plain = Geometry(s, x, y, heading, element.number("length", 0, _LONGEST), line=element.line)
+    for shape in element.children:
+        match shape.name:
+            case "line":
+                return plain
+            case "arc":
+                return replace(plain, curvature=(shape.number("curvature"), shape.number("curvature")))
+            case "spiral":
+                return replace(plain, curvature=(shape.number("curvStart"), shape.number("curvEnd")))
+            case "paramPoly3":
+                u, v = (tuple(shape.number(key + axis) for key in "abcd") for axis in "UV")
+                return replace(plain, u=u, v=v, end=plain.length if shape.get("pRange", "") == "arcLength" else 1.0)
+            case "poly3":
+                u, v, end = (0.0, 1.0, 0.0, 0.0), tuple(map(shape.number, "abcd")), plain.length
+                for _ in range(3):
+                    lengths = arc_lengths(u, v, end)
+                    end = float(np.interp(plain.length, lengths, np.linspace(0, end, len(lengths))))
+                return replace(plain, u=u, v=v, end=end)
+    raise element.fault("has no line, arc, spiral, poly3 or paramPoly3")
+
+
+def _lane(element: _Element) -> Lane:
+    before, after = (tuple(int(link.number("id")) for link in element.all("link", end)) for end in ENDS)
+    return Lane(
+        int(element.number("id", -1000, 1000)),
+        element.get("type", "none"),
+        _pieces(element.all("width"), "sOffset"),
+        (before, after),
+        tuple((e.number("sOffset"), e.get("surface", "")) for e in element.all("material")),
+        tuple((e.number("sOffset"), _speed(e)) for e in element.all("speed")),
+        _pieces(element.all("border"), "sOffset"),
+        element.line,
+    )
+
+
+def _link(elements: list[_Element]) -> RoadLink | None:
+    links = (
+        RoadLink(e.get("elementType", "road"), e.get("elementId"), e.get("contactPoint", ""), e.line) for e in elements
+    )
+    return next(links, None)
+
+
+def _track(element: _Element) -> Track:
+    plan = tuple(map(_geometry, element.all("planView", "geometry")))
+    sections = tuple(
+        Section(e.number("s"), tuple(map(_lane, e.all("left", "lane") + e.all("right", "lane"))), e.line)
+        for e in element.all("lanes", "laneSection")
+    )
+    for side, sign in (("left", 1), ("right", -1)):
+        for lane in element.all("lanes", "laneSection", side, "lane"):
+            if lane.number("id") * sign < 0:
+                raise lane.fault(f"{lane.get('id')} is on the {side}, which is the wrong side for its id")
+    if not (plan and sections):
+        raise element.fault(f"{element.get('id')} has no {'lane section' if plan else 'geometry'}")
+    return Track(
+        element.get("id"),
+        element.get("name", ""),
+        element.number("length", 0, _LONGEST),
+        plan,
+        _pieces(element.all("elevationProfile", "elevation")),
+        sections,
+        _pieces(element.all("lanes", "laneOffset")),
+        tuple((e.number("s"), next(map(_speed, e.all("speed")), math.nan)) for e in element.all("type")),
+        (_link(element.all("link", ENDS[0])), _link(element.all("link", ENDS[1]))),
+        element.get("junction", "-1"),
+        element.get("rule", "") == "LHT",
+        any(any(piece.cubic) for piece in _pieces(element.all("lateralProfile", "superelevation"))),
+        element.line,
+    )
+
+
+def _connection(element: _Element) -> JunctionConnection:
+    return JunctionConnection(
+        element.get("incomingRoad", ""),
+        element.get("connectingRoad", element.attributes.get("linkedRoad", "")),
+        element.get("contactPoint", ""),
+        tuple((int(e.number("from")), int(e.number("to"))) for e in element.all("laneLink")),
+        element.line,
+        element.get("id", ""),
+    )

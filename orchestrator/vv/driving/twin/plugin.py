@@ -1,0 +1,19 @@
+"""The twin's row in the table of simulators."""
+
+from __future__ import annotations
+
+from vv.driving.twin.settings.scenario import Scenario, check_case, read_scenario
+from vv.plugins import BuiltInSimulator
+
+
+def _make(settings: None, instances: int) -> object:
+    from vv.driving.twin.simulator import Twin
+
+    twin = Twin()
+    twin.warm_up()
+    return twin
+
+
+SIMULATOR = BuiltInSimulator(
+    _make, read_scenario, check_case=check_case, scenario_type=Scenario, is_self_contained=True
+)

@@ -1,0 +1,122 @@
+"""What a scenario may say of the vehicle. The defaults are the off-road vehicle's."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, field
+
+from vv.base.settings import Settings, about
+from vv.driving.twin.settings.quantities import Finite, NotNegative, Positive
+
+
+class TyreCurve(Settings, frozen=True):
+    """Force over load against slip: it rises to `peak`, then falls to `sliding`."""
+
+    peak_slip: Annotated[Positive, about("", "1")]
+    peak: Annotated[Positive, about("", "1")]
+    sliding_slip: Annotated[Positive, about("", "1")]
+    sliding: Annotated[Positive, about("", "1")]
+
+    def __post_init__(self) -> None:
+        if self.sliding_slip <= self.peak_slip:
+            raise ValueError("sliding_slip must be above peak_slip")
+
+
+class Vehicle(Settings, frozen=True):
+    """The vehicle's size, masses, suspension, tyres, driveline and lamps."""
+
+    model: Literal["offroad", "car"] = "offroad"  # which of MODELS gives the defaults
+    mass: Annotated[Positive, about("", "kg")] = 1300.0  # with wheels and driver
+    wheelbase: Annotated[Positive, about("", "m")] = 3.39
+    track: Annotated[Positive, about("", "m")] = 1.6
+    length: Annotated[Positive, about("", "m")] = 4.2
+    width: Annotated[Positive, about("", "m")] = 1.88
+    front_share: Annotated[float, Meta(ge=0.1, le=0.9), about("", "1")] = 0.46  # of the sprung weight
+    centre_height: Annotated[Positive, about("", "m")] = 0.75
+    wheel_radius: Annotated[Positive, about("", "m")] = 0.4064
+    wheel_mass: Annotated[Positive, about("", "kg")] = 35.0
+    wheel_inertia: Annotated[Positive, about("", "kg*m^2")] = 3.0
+    ride_frequency: Annotated[Positive, about("", "Hz")] = 1.2  # Hz
+    ride_damping: Annotated[NotNegative, about("", "1")] = 0.5  # a share of critical damping
+    ride_travel: Annotated[Positive, about("", "m")] = 0.25  # each way
+    tyre_stiffness: Annotated[Positive, about("", "N/m")] = 150_000.0
+    tyre_along: TyreCurve = TyreCurve(0.15, 0.6, 0.6, 0.46)
+    tyre_across: TyreCurve = TyreCurve(0.15, 0.6, 0.6, 0.46)
+    rolling_resistance: Annotated[NotNegative, about("", "1")] = 0.05
+    # Pairs of engine speed (rad/s) and torque (N m): 168 kW at 8,250 rpm.
+    engine_curve: Annotated[list[tuple[NotNegative, NotNegative]], Meta(min_length=2)] = field(
+        default_factory=lambda: [(105.0, 130.0), (314.0, 170.0), (760.0, 206.0), (864.0, 194.5), (942.0, 0.0)]
+    )
+    idle_speed: Annotated[Positive, about("", "rad/s")] = 147.0
+    shift_up: Annotated[Positive, about("", "rad/s")] = 850.0
+    shift_down: Annotated[Positive, about("", "rad/s")] = 400.0
+    gears: Annotated[list[Positive], Meta(min_length=1), about("", "1")] = field(
+        default_factory=lambda: [2.6, 1.8, 1.3, 1.0]
+    )
+    reverse_gear: Annotated[Positive, about("", "1")] = 2.6
+    final_drive: Annotated[Positive, about("", "1")] = 7.2
+    drive: Literal["all", "front", "rear"] = "all"
+    torque_drop: NotNegative = 0.5  # the inner wheel's loss of torque for each radian of steering
+    throttle_lag: Annotated[NotNegative, about("", "s")] = 0.2
+    top_speed: Annotated[Positive, about("", "m/s")] = 40.0
+    top_reverse_speed: Annotated[Positive, about("", "m/s")] = 8.0
+    braking_distance: Annotated[Positive, about("", "m")] = (
+        45.0  # from 60 mph under full brakes, where the tyres would hold
+    )
+    handbrake_torque: Annotated[NotNegative, about("", "N*m")] = 1500.0  # on each rear wheel
+    max_steering: Annotated[float, Meta(gt=0, le=1.2), about("", "rad")] = math.radians(30)
+    steering_rate: Annotated[Positive, about("", "rad/s")] = math.radians(40)
+    steering_rate_change: Annotated[Finite, about("", "rad/s")] = math.radians(-20)  # added at top speed
+    drag_area: Annotated[NotNegative, about("", "m^2")] = 2.2  # drag coefficient times frontal area
+    side_drag_area: Annotated[NotNegative, about("", "m^2")] = 5.0
+    headlights: Annotated[NotNegative, about("", "cd")] = 100_000.0  # candela, both together
+    daytime_lights: Annotated[NotNegative, about("", "cd")] = 1_600.0
+
+    def __post_init__(self) -> None:
+        if self.mass <= 8 * self.wheel_mass:
+            raise ValueError("mass must be more than twice that of the four wheels")
+        speeds = [speed for speed, _ in self.engine_curve]
+        if speeds != sorted(set(speeds)):
+            raise ValueError("the speeds in engine_curve must rise")
+        if self.shift_down >= self.shift_up:
+            raise ValueError("shift_down must be below shift_up")
+
+
+MODELS: dict[str, dict[str, Any]] = {
+    "offroad": {},
+    "car": {  # a compact car with front-wheel drive, on dry asphalt
+        "mass": 1450.0,
+        "wheelbase": 2.65,
+        "track": 1.55,
+        "length": 4.3,
+        "width": 1.8,
+        "front_share": 0.58,
+        "centre_height": 0.55,
+        "wheel_radius": 0.32,
+        "wheel_mass": 40.0,
+        "wheel_inertia": 1.5,
+        "ride_frequency": 1.4,
+        "ride_damping": 0.35,
+        "ride_travel": 0.1,
+        "tyre_stiffness": 220_000.0,
+        "tyre_along": {"peak_slip": 0.12, "peak": 1.0, "sliding_slip": 0.6, "sliding": 0.8},
+        "tyre_across": {"peak_slip": 0.12, "peak": 0.9, "sliding_slip": 0.6, "sliding": 0.75},
+        "rolling_resistance": 0.012,
+        "engine_curve": [(80.0, 130.0), (160.0, 250.0), (370.0, 250.0), (560.0, 196.0), (680.0, 0.0)],  # 110 kW
+        "idle_speed": 85.0,
+        "shift_up": 560.0,
+        "shift_down": 260.0,
+        "gears": [3.5, 2.1, 1.4, 1.0, 0.8, 0.65],
+        "reverse_gear": 3.3,
+        "final_drive": 3.7,
+        "drive": "front",
+        "torque_drop": 0.0,
+        "top_speed": 55.0,
+        "braking_distance": 38.0,
+        "max_steering": math.radians(35),
+        "drag_area": 0.65,
+        "side_drag_area": 3.5,
+    },
+}

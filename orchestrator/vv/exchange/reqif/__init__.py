@@ -1,0 +1,1 @@
+"""ReqIF and ReqIFz, in and out."""

@@ -1,0 +1,1 @@
+"""Cases to logs: the closed loop, the workers that run it, and the reuse of earlier logs."""

@@ -1,0 +1,100 @@
+"""The simulator in one case, held to the architecture and to the protocol's clock."""
+
+from __future__ import annotations
+
+import math
+import struct
+from typing import Any
+
+from vv.base.units import DATA
+from vv.execution.cases import CaseSetup, LoopConfig
+from vv.execution.signals import VariantFault, conversions
+from vv.protocol.messages import Hello, Reset, SimulatorFault, State, Step, is_due, with_arrays
+
+
+def periods(config: LoopConfig) -> dict[str, float]:
+    """Data that only slow components read need not be made, or sent, at every step."""
+    found = {}
+    for port in config.plant.outputs:
+        readers = [
+            component.period
+            for component in config.components
+            if any(p.signal == port.signal for p in component.inputs)
+        ]
+        shortest = min((period or 0.0 for period in readers), default=0.0)
+        in_phase = shortest and all(abs(math.remainder(period or 0, shortest)) < 1e-9 for period in readers)
+        if port.unit == DATA and shortest > config.step and in_phase:
+            found[port.signal] = shortest
+    return found
+
+
+class Plant:
+    """The simulator's side of the loop: it converts units and checks each state."""
+
+    def __init__(self, config: LoopConfig, hello: Hello) -> None:
+        self.config = config
+        signals = {port.signal: config.units[port.signal] for port in config.plant.outputs}
+        commands = {port.signal: config.units[port.signal] for port in config.plant.inputs}
+        self._incoming = conversions(hello.signals, signals, "signal", to_ours=True)
+        self._outgoing = conversions(hello.commands, commands, "command", to_ours=False)
+        self.numbers = [name for name, unit in signals.items() if unit != DATA]
+        self.data = [name for name, unit in signals.items() if unit == DATA]
+        self._commands = list(commands)
+        self._number_commands = [name for name, unit in commands.items() if unit != DATA]
+        self._periods = periods(config)
+        self._as_numbers = struct.Struct(f"{len(self.numbers)}d").pack
+
+    def reset(self, case: CaseSetup) -> Reset:
+        signals = [port.signal for port in self.config.plant.outputs]
+        return Reset(self.config.scenario, case.parameters, case.seed, self.config.step, signals, self._periods)
+
+    def step(self, signals: dict[str, Any]) -> Step:
+        commands = {name: signals[name] for name in self._commands}
+        for name, factor, shift in self._outgoing:
+            commands[name] = commands[name] * factor + shift
+        return Step(commands)
+
+    def check_commands(self, signals: dict[str, Any]) -> None:
+        for name in self._number_commands:
+            if not math.isfinite(signals[name]):
+                producer = next(b.id for b in self.config.components if any(p.signal == name for p in b.outputs))
+                value = "NaN" if math.isnan(signals[name]) else "infinity"
+                raise VariantFault(f'component {producer} returned {value} as the command "{name}"')
+
+    def take(self, state: State, index: int, signals: dict[str, Any]) -> list[str]:
+        """Check the state of step number `index`, and put it among the signals. Returns the data that came."""
+        step, sent = self.config.step, state.signals
+        check_time(state, index, step)
+        try:
+            values = [sent[name] for name in self.numbers]
+            self._as_numbers(*values)
+        except (KeyError, struct.error, OverflowError):
+            values = [number_in(name, sent) for name in self.numbers]
+        signals.update(zip(self.numbers, values, strict=False))
+        for name, factor, shift in self._incoming:
+            signals[name] = signals[name] * factor + shift
+        came = []
+        for name in self.data:
+            if name not in self._periods or is_due(index, step, self._periods[name]):
+                if name not in sent:
+                    raise SimulatorFault(f'omitted the signal "{name}"')
+                signals[name] = with_arrays(sent[name])
+                came.append(name)
+        return came
+
+
+def check_time(state: State, index: int, step: float) -> None:
+    if not abs(state.time - index * step) <= step * min(1e-3 + 1e-6 * index, 0.25):  # room for float32
+        verb = "turned time back" if state.time < index * step else "skipped time"
+        raise SimulatorFault(f"{verb}: it sent the time {state.time:g} s where {index * step:g} s was due")
+
+
+def number_in(name: str, sent: dict[str, Any]) -> Any:
+    if name not in sent:
+        raise SimulatorFault(f'omitted the signal "{name}"')
+    value = sent[name]
+    if value is None:
+        return math.nan
+    if type(value) is float or (type(value) in (int, bool) and abs(value) < 1e308):
+        return value
+    raise SimulatorFault(f'sent {value!r:.60} as "{name}", which must be a number')

@@ -1,0 +1,127 @@
+"""Variants that are programs or services: a worker's connection to each, and a stand-in for one in a case."""
+
+from __future__ import annotations
+
+import collections
+import contextlib
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vv.execution.cases import FAILED_STARTS, ChosenVariant, LoopConfig, identity_of
+from vv.execution.peer import Peer
+from vv.execution.signals import Conversions, VariantFault, conversions
+from vv.project.architecture.components import Component
+from vv.project.code import Program
+from vv.project.matrix.factors import Simulator
+from vv.protocol.messages import FromComponent, Inputs, Outputs, Ready, Setup, SimulatorFault, with_arrays
+from vv.store.database import Identity
+
+
+class Programs:
+    """Keeps a program from one case to the next, if it has the capability `reset`."""
+
+    def __init__(self, config: LoopConfig, output_folder: Path) -> None:
+        self.config, self.output_folder = config, output_folder
+        self.name = "hello"  # of the case at hand, for the files that get the programs' output
+        self._open: dict[tuple[str, Program], Peer] = {}
+        self._used: dict[tuple[str, Program], Identity] = {}
+        self._failed_starts: dict[Program, list[str]] = collections.defaultdict(list)
+
+    def identify(self, program: Program) -> Identity | None:
+        try:
+            peer = self._start(program, "")
+        except VariantFault:
+            return None
+        peer.close()
+        return identity_of(peer.hello)
+
+    def variant(self, component: Component, choice: ChosenVariant, seed: int) -> _Remote:
+        assert isinstance(choice.code, Program)
+        key = component.id, choice.code
+        setup = Setup(choice.settings, seed, component.period or self.config.step)
+
+        def begun(peer: Peer) -> _Remote:
+            self._open[key], self._used[key] = peer, identity_of(peer.hello)
+            return _Remote(peer, component, self.config, setup)
+
+        if (kept := self._open.pop(key, None)) and kept.is_open:
+            with contextlib.suppress(VariantFault):  # what it did after the last case is no fault of this one
+                return begun(kept)
+        for rival in [other for other in self._open if other[0] == component.id and other[1].url]:
+            self._open.pop(rival).close()  # a service may take only one connection at a time
+        return begun(self._start(choice.code, f"{len(self._used.keys() - {key}) + 1}"))
+
+    def _start(self, program: Program, number: str) -> Peer:
+        failed = self._failed_starts[program]
+        if len(failed) >= FAILED_STARTS:
+            raise VariantFault(failed[-1])
+        peer = Peer(Simulator(command=program.command, url=program.url), self.config.timeout, FromComponent)
+        output = self.output_folder / f"component{number}-{self.name}.txt"
+        output.unlink(missing_ok=True)
+        try:
+            peer.open(self.config.variant_folder, output)
+        except SimulatorFault as fault:
+            error = _ended(peer, fault)
+            failed.append(str(error))
+            raise error from None
+        failed.clear()
+        return peer
+
+    def end_case(self) -> tuple[Identity, ...]:
+        """Who took part in it, in running order."""
+        used, self._used = self._used, {}
+        for key in used:
+            hello = self._open[key].hello if key in self._open else None
+            if hello and "reset" not in hello.capabilities:
+                self._open.pop(key).close()
+        return tuple(used.values())
+
+    def close(self) -> None:
+        while self._open:
+            self._open.popitem()[1].close()
+
+
+def program_variant(component: Component, choice: ChosenVariant, stream: list[int], programs: Programs) -> _Remote:
+    return programs.variant(component, choice, int(np.random.default_rng(stream).integers(2**31)))
+
+
+def _ended(peer: Peer, fault: SimulatorFault) -> VariantFault:
+    peer.close()
+    said = peer.process.last_output() if peer.process else ""
+    return VariantFault(peer.explain(fault), said)
+
+
+class _Remote:
+    """Has the `step` of a variant in Python."""
+
+    def __init__(self, peer: Peer, component: Component, config: LoopConfig, setup: Setup) -> None:
+        self._peer, hello = peer, peer.hello
+        assert hello is not None
+        inputs = {port.signal: port.unit or config.units[port.signal] for port in component.inputs}
+        outputs = {port.signal: config.units[port.signal] for port in component.outputs}
+        try:
+            self._inward = conversions(hello.inputs, inputs, "input", to_ours=False) if hello.inputs else []
+            self._outward = conversions(hello.outputs, outputs, "output", to_ours=True) if hello.outputs else []
+            peer.expect(setup, Ready)
+        except SimulatorFault as fault:
+            raise _ended(peer, fault) from None
+
+    def step(self, time: float, inputs: dict[str, Any]) -> Mapping[str, Any]:
+        try:
+            answer = self._peer.expect(Inputs(time, _converted(inputs, self._inward)), Outputs)
+            if not math.isclose(answer.time, time, rel_tol=1e-6, abs_tol=1e-9):
+                raise SimulatorFault(f"answered for the time {answer.time:g} s, where {time:g} s was due")
+            return _converted({name: with_arrays(value) for name, value in answer.outputs.items()}, self._outward)
+        except SimulatorFault as fault:
+            raise _ended(self._peer, fault) from None
+
+
+def _converted(values: dict[str, Any], changes: Conversions) -> dict[str, Any]:
+    for name, factor, shift in changes:
+        if type(values.get(name)) in (int, float):  # anything else is missing, or the component will name it
+            values[name] = values[name] * factor + shift
+    return values

@@ -1,0 +1,43 @@
+"""What the simulator and the components share: converting signals between units, and a variant's faults."""
+
+from __future__ import annotations
+
+from vv.base.problems import suggest
+from vv.base.units import DATA, UnitError, parse_unit
+from vv.execution.peer import Refusal
+
+Conversions = list[tuple[str, float, float]]  # a signal, a factor and a shift
+
+
+class VariantFault(Exception):
+    """The system under test raised, or returned what it must not."""
+
+    def __init__(self, message: str, output: str = "") -> None:
+        super().__init__(message)
+        self.output = output  # the last that a program printed
+
+
+def conversion(source: str, target: str) -> tuple[float, float] | None:
+    """The factor and shift from one unit to another, or None where nothing changes."""
+    if source == target:
+        return None
+    change = parse_unit(source).to(parse_unit(target))
+    return None if change == (1.0, 0.0) else change
+
+
+def conversions(offered: dict[str, str | int], wanted: dict[str, str], kind: str, to_ours: bool) -> Conversions:
+    """Hold a part of the hello against the architecture."""
+    found = []
+    for name, ours in wanted.items():
+        if name not in offered:
+            raise Refusal(f'offers no {kind} "{name}", which the architecture names; {suggest(name, offered)}')
+        theirs = str(offered[name])
+        try:
+            if (ours == DATA) != (theirs == DATA):
+                raise UnitError("data is not a number")
+            change = conversion(theirs, ours) if to_ours else conversion(ours, theirs)
+        except UnitError as error:
+            raise Refusal(f'has the {kind} "{name}" in {theirs}, but the architecture has {ours}: {error}') from None
+        if change:
+            found.append((name, *change))
+    return found

@@ -1,0 +1,1 @@
+"""Recorded logs, with one reader for each format."""

@@ -1,0 +1,41 @@
+"""A log in Parquet, with units in its fields' metadata."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from vv.base.problems import BadInput
+from vv.base.tables.files import cell_text
+from vv.base.tables.table import MAX_CELLS
+from vv.logs.columns import Column, Columns, column_of, split_header
+
+
+def read(content: bytes, path: Path) -> Columns:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(pa.BufferReader(content))
+        if file.metadata.num_rows * file.metadata.num_columns > MAX_CELLS:
+            raise BadInput.at(path, f"there are more cells than the limit of {MAX_CELLS:,}")
+        table = file.read().flatten()
+    except (pa.ArrowException, OSError) as error:
+        raise BadInput.at(path, f"this is not a Parquet file that can be read: {error}") from None
+    columns = []
+    for field, values in zip(table.schema, table.columns, strict=True):
+        unit = (field.metadata or {}).get(b"unit", b"").decode(errors="replace") or None
+        kind = field.type
+        if pa.types.is_timestamp(kind) or pa.types.is_duration(kind):
+            ticks = values.cast(pa.int64()).to_pylist()
+            origin = next((tick for tick in ticks if tick is not None), 0) if pa.types.is_timestamp(kind) else 0
+            per_second = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[kind.unit]
+            seconds = [np.nan if tick is None else (tick - origin) / per_second for tick in ticks]
+            columns.append(Column(field.name, split_header(field.name)[0], "s", np.array(seconds, np.float64)))
+        elif any(is_it(kind) for is_it in (pa.types.is_integer, pa.types.is_floating, pa.types.is_boolean)):
+            columns.append(column_of(field.name, np.array(values.to_pylist(), np.float64), unit))
+        else:
+            columns.append(column_of(field.name, [cell_text(value) for value in values.to_pylist()], unit))
+    fault = (file.schema_arrow.metadata or {}).get(b"vv.fault", b"").decode(errors="replace")
+    return Columns(path, columns, None, fault=fault or None)

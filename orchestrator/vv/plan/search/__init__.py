@@ -1,1 +1,0 @@
-"""Strategies that choose cases from the results so far. They are pure: a callback runs the cases."""

@@ -1,0 +1,1 @@
+"""The architecture file: components, their variants, and the signals that connect them."""

@@ -1,0 +1,29 @@
+"""The keys of an architecture file."""
+
+from __future__ import annotations
+
+from vv.project.reading.keys import FILE, ID, NAME, TEXT, Keys, choice, either, free, listing, names, text
+
+USE = "../variants/control.py:Hold"
+_CODE = {
+    "use": text("file.py:Class or package.module:Class.").like(USE),
+    "command": names("Starts a program, in place of use."),
+    "url": text("Of a service that is running, in place of use."),
+    "with": free("The arguments of the class, or the program's settings."),
+}
+_COMPONENTS = listing("Components.", {"$ref": "#/definitions/component"})
+
+VARIANT = Keys({"id": ID, "name": NAME, "text": TEXT}, _CODE)
+COMPONENT = Keys(
+    {"id": ID, "name": NAME, "text": TEXT},
+    kind=choice("Marks the simulator.", "simulator"),
+    rate=text("As in 10 Hz; every step by default."),
+    inputs=either("The signals that it reads.", names("Signals."), free("Signals and their units.")),
+    outputs=free("Signals and their units: 1 for a plain number, data for lists and images."),
+    **_CODE,
+    variants=listing("Rival implementations.", VARIANT),
+    components=_COMPONENTS,
+)
+ARCHITECTURE_FILE = Keys(
+    FILE, name=NAME, text=TEXT, components=_COMPONENTS.required("[{id: SIM, kind: simulator, outputs: {speed: m/s}}]")
+)

@@ -1,0 +1,137 @@
+"""Ask each simulator that vv hosts what is wrong with its settings, before anything starts."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import sys
+from collections.abc import Iterable, Iterator
+
+from vv import plugins
+from vv.base.extras import need_extra
+from vv.base.problems import BadInput, Location, Problems, SettingError
+from vv.base.units import UnitError, parse_quantity, parse_unit
+from vv.project.matrix.definition import Matrix
+from vv.project.matrix.factors import Simulator
+from vv.project.reading.document import Mapping, Node, Sequence
+from vv.project.reading.values import typed
+
+_LOADING_SECONDS = 120.0
+_MOST_LEVELS = 20  # tried from each end of a parameter
+
+
+def need_extras(simulators: Iterable[Simulator]) -> None:
+    for simulator in simulators:
+        if simulator.built_in and simulator.built_in.extra:
+            need_extra(simulator.built_in.extra, simulator.built_in.extra)
+
+
+def check_scenario(matrix: Matrix, problems: Problems) -> None:
+    """Try the scenario with each level of each parameter, the others being at their first."""
+    parameters = [factor for factor in matrix.factors if factor.kind == "parameter"]
+    first = {factor.key: factor.levels[0].value for factor in parameters}
+    tried = [first] + [
+        first | {factor.key: level.value}
+        for factor in parameters
+        for level in (*factor.levels[1:_MOST_LEVELS], *factor.levels[_MOST_LEVELS:][-_MOST_LEVELS:])
+    ]
+    parts = matrix.architecture.components
+    signals = [port.signal for part in parts if part.kind == "simulator" for port in part.outputs]
+    for level in matrix.simulators.levels:
+        if (row := level.value.built_in) is None:
+            _check_plugin(level.value, matrix.simulators.where, problems)
+            continue
+        _check_with(level.value, row, matrix.simulators.where, problems)
+        _check_units(row.scenario_type, _written(matrix), problems)
+        _check_units(row.settings_type, _scalars(level.value.source, []), problems)
+        for levels in tried:
+            try:
+                scenario = row.read_scenario(matrix.scenario, levels)
+                problems.extend(row.check_case(scenario, matrix.folder, signals) if row.check_case else ())
+            except BadInput as error:  # a missing extra, which is no fault of the project's
+                problems.warning(matrix.simulators.where, error.problems[0].message)
+            except SettingError as error:
+                name = ".".join(error.path)
+                owners = (f for f in parameters if f"{name}.".startswith(f"{f.key}.") or f.key.startswith(f"{name}."))
+                where = next((f.where for f in owners), None) or _line_of(error.path, matrix.scenario_source)
+                problems.error(where or matrix.simulators.where, f"{name or 'scenario'}: {error.message}", error.hint)
+
+
+def _scalars(node: Node | None, path: list[str]) -> Iterator[tuple[list[str], str, Location]]:
+    if isinstance(node, Mapping):
+        yield from (found for key, value in node.values.items() for found in _scalars(value, [*path, key]))
+    elif isinstance(node, Sequence):
+        yield from (found for item in node.items for found in _scalars(item, path))
+    elif node is not None and not node.quoted:
+        yield path, node.text, node.where
+
+
+def _written(matrix: Matrix) -> Iterator[tuple[list[str], str, Location]]:
+    """Each value that the matrix's own text gives the simulator: in the scenario, as a level or in a case."""
+    yield from _scalars(matrix.scenario_source, [])
+    parameters = matrix.source.values.get("parameters")
+    given = list(parameters.values.items()) if isinstance(parameters, Mapping) else []
+    levels = [
+        (name, v) for name, node in given for v in (node.values.values() if isinstance(node, Mapping) else [node])
+    ]
+    levels += (entry for case in matrix.include if isinstance(case, Mapping) for entry in case.values.items())
+    components = tuple(f"{component.id}." for component in matrix.architecture.components)
+    for name, node in levels:
+        if not f"{name}.".startswith(components):
+            yield from _scalars(node, name.split("."))
+
+
+def _check_plugin(simulator: Simulator, where: Location, problems: Problems) -> None:
+    """Load it in a process of its own, so that not even a crash in it can harm this one."""
+    if not simulator.use or ":" in simulator.use:
+        return
+    import subprocess
+
+    command = [sys.executable, "-P", "-m", "vv.protocol.host", simulator.use, simulator.settings]
+    plugin = plugins.find(plugins.SIMULATORS, simulator.use, where)
+    try:
+        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_LOADING_SECONDS)
+    except subprocess.TimeoutExpired:
+        problems.error(where, f"{plugin} cannot be loaded: it timed out after {_LOADING_SECONDS:g} s")
+        return
+    said = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+    if done.returncode:
+        crash = f"{plugin} cannot be loaded: its process ended with code {done.returncode}"
+        problems.error(where, said if said.startswith(str(plugin)) else crash)
+
+
+def _check_units(kind: type | None, values: Iterable[tuple[list[str], str, Location]], problems: Problems) -> None:
+    from vv.base.settings import unit_of
+
+    for path, text, where in values:
+        if kind and (wanted := unit_of(kind, path)) and isinstance(typed(text), float):
+            with contextlib.suppress(UnitError):
+                given = parse_quantity(text)[1]
+                if given and given.dimension != parse_unit(wanted).dimension:
+                    hint = "write a plain number, or one in %" if wanted == "1" else f"use a unit like {wanted}"
+                    problems.error(where, f'{".".join(path)}: "{text}" has the wrong kind of unit', hint)
+
+
+def _check_with(simulator: Simulator, row: plugins.BuiltInSimulator, where: Location, problems: Problems) -> None:
+    given = json.loads(simulator.settings)
+    try:
+        if row.read_settings:
+            row.read_settings(given)
+        elif given:
+            raise SettingError([], 'it takes no "with"', "its settings go under scenario")
+    except SettingError as error:
+        name = f"{'.'.join(error.path)} of " if error.path else ""
+        message = f"{name}the simulator {simulator.use}: {error.message}"
+        hint = error.hint or ("" if given else f"write simulator: {{use: {simulator.use}, with: {{...}}}}")
+        problems.error(_line_of(error.path, simulator.source) or where, message, hint)
+
+
+def _line_of(path: list[str], node: Node | None) -> Location | None:
+    where = node.where if node else None
+    for key in path:
+        if isinstance(node, Mapping) and key in node.values:
+            where, node = node.keys[key], node.values[key]
+        elif isinstance(node, Sequence) and key.isdecimal() and int(key) < len(node.items):
+            node = node.items[int(key)]
+            where = node.where
+    return where

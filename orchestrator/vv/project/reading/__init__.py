@@ -1,0 +1,1 @@
+"""YAML to values that keep their lines, read by declared keys."""

@@ -1,0 +1,1 @@
+"""The report definition: what a report shows of each case."""

@@ -1,0 +1,1 @@
+"""Requirements files: requirements, verifiers, waivers, and the record of reviews."""

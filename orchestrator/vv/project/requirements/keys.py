@@ -1,0 +1,90 @@
+"""The keys of a requirements file."""
+
+from __future__ import annotations
+
+from vv.project.reading.keys import (
+    FILE,
+    ID,
+    NAME,
+    SELECTION,
+    TEXT,
+    TITLE,
+    Key,
+    Keys,
+    choice,
+    either,
+    flag,
+    free,
+    listing,
+    names,
+    nested,
+    text,
+    whole,
+)
+
+RECORDS = ("review", "inspection", "analysis")
+_ATTRIBUTES = free("Free-form; shown and exported.")
+_FOREIGN_ID = text("Its identifier in the tool that it came from.")
+_MAX_GAP = whole("A gap of more usual steps than this is missing data.", 1)
+_DATE = text("As in 2031-03-04.").required("2031-03-04")
+
+LINK = Keys(
+    type=text("The relation."), to=names("Requirements.").required("R1"), attributes=_ATTRIBUTES, foreign_id=_FOREIGN_ID
+)
+LOOSE_LINK = Keys({"from": text("An id.").required("R1")}, LINK)
+REQUIREMENT = Keys(
+    id=ID,
+    title=TITLE,
+    text=text("What shall hold."),
+    parent=names("The requirements that this one refines, and that take its verdict."),
+    implemented_by=names("Components."),
+    verified_by=names("Verifiers."),
+    attributes=_ATTRIBUTES,
+    normative=flag("False for a heading or a note, which needs no verifier."),
+    under=text("The item that this one stands under in the document. It has no bearing on verdicts."),
+    links=listing("Other relations.", LINK),
+    markup=choice("How the text is written.", "plain", "markdown"),
+    attachments=names("Files, relative to this one."),
+    foreign_id=_FOREIGN_ID,
+)
+RECORD = Keys(
+    result=choice("How it ended.", "pass", "fail", "open").required("pass"),
+    by=text("Who carried it out.").required("the safety team"),
+    date=_DATE,
+    note=TEXT,
+    file=names("Evidence."),
+)
+VERIFIER = Keys(
+    id=ID,
+    title=TITLE,
+    text=TEXT,
+    check=text("Judges each case's log, as in max(abs(accel)) < 3 m/s^2.").like("max(speed) < 3 m/s"),
+    junit=names("JUnit XML files; wildcards work."),
+    **{kind: nested(f"The {kind} that people carried out.", RECORD) for kind in RECORDS},
+    tests=names("The tests in those files that count; all by default."),
+    max_age=text("Older evidence is inconclusive, as in 30 days."),
+    max_gap=_MAX_GAP,
+)
+WAIVER = Keys(
+    id=text(ID.description),
+    verifier=text("The verifier whose failures are waived.").required("V2"),
+    cases=either("The cases in which they are.", Key("Every case.", {"const": "all"}), SELECTION).required(
+        "{weather: fog}"
+    ),
+    reason=text("Why.").required("why"),
+    by=text("Who granted it."),
+    expires=_DATE,
+)
+REQUIREMENTS_FILE = Keys(
+    FILE,
+    name=NAME,
+    title=TITLE,
+    text=TEXT,
+    requirements=listing("Requirements, headings and notes.", REQUIREMENT),
+    verifiers=listing("What decides the requirements.", VERIFIER),
+    waivers=listing("Failures that do not hold up the gate.", WAIVER),
+    max_gap=_MAX_GAP,
+    wording=flag("False turns off the warnings of weak wording."),
+    imported_from=text("Written by vv import, which updates no file that lacks it."),
+    loose_links=listing("Links with an end outside the project.", LOOSE_LINK),
+)

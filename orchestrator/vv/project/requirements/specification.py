@@ -1,0 +1,246 @@
+"""Requirements, the verifiers that decide them, and waivers."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from vv.base.problems import Location, Problems
+from vv.project.reading.document import Node
+from vv.project.reading.fields import Fields, Ref
+from vv.project.reading.values import as_typed
+from vv.project.requirements.keys import RECORD, RECORDS, REQUIREMENT, REQUIREMENTS_FILE, VERIFIER, WAIVER
+from vv.project.requirements.links import Link, read_attributes, read_links, read_loose_links
+from vv.project.requirements.review_file import Review, read_reviews
+from vv.project.selection import Selection, read_selection
+
+ALL = "All"  # the score of all verifiers together
+MAX_GAP = 20  # usual steps
+_METHODS = ("check", "junit", *RECORDS)
+ATTACHMENTS = ".files"  # ends the name of a folder of attachments
+
+
+@dataclass(frozen=True, slots=True)
+class Requirement:
+    """A requirement, a heading or a note."""
+
+    id: str
+    title: str
+    text: str
+    parents: tuple[Ref, ...]
+    implemented_by: tuple[Ref, ...]
+    verified_by: tuple[Ref, ...]
+    attributes: dict[str, str]
+    where: Location
+    normative: bool = True  # false for a heading or a note, which gets no verdict
+    under: Ref | None = None  # its place in the document, which is no link
+    links: tuple[Link, ...] = ()
+    markdown: bool = False
+    attachments: tuple[Path, ...] = ()
+    foreign_id: str = ""  # what the tool that it came from knows it by
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    """Judges each case's log."""
+
+    text: str
+    max_gap: int
+    where: Location
+
+
+@dataclass(frozen=True, slots=True)
+class Tests:
+    """Tests that another tool ran."""
+
+    folder: Path
+    files: tuple[str, ...]  # relative to the folder; they may hold wildcards
+    names: tuple[str, ...]  # none means every test in the files
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    """A review, an inspection or an analysis that people carried out."""
+
+    kind: str
+    result: str
+    by: str
+    date: datetime.date
+    note: str
+    files: tuple[Path, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Verifier:
+    """What decides a requirement: a check, another tool's tests, or a record."""
+
+    id: str
+    title: str
+    text: str
+    method: Check | Tests | Record | None  # None only in a file that has errors
+    max_age: float | None  # seconds
+    where: Location
+
+
+@dataclass(frozen=True, slots=True)
+class Waiver:
+    """Lifts the gate for one verifier's failures in some cases, until it expires."""
+
+    id: str
+    verifier: Ref
+    cases: Selection | None  # None for all
+    reason: str
+    by: str
+    expires: datetime.date
+    where: Location
+
+
+@dataclass(frozen=True, slots=True)
+class Specification:
+    """All that a set of requirements files says."""
+
+    name: str
+    requirements: tuple[Requirement, ...]
+    verifiers: tuple[Verifier, ...]
+    waivers: tuple[Waiver, ...]
+    files: tuple[Path, ...]
+    whole: bool  # false if a file could not be read, so that links into it cannot be checked
+    reviews: dict[str, Review] = field(default_factory=dict)
+    imported: frozenset[str] = frozenset()  # the files that vv import wrote, as locations name them
+    freely_worded: frozenset[str] = frozenset()  # the files that say "wording: false"
+    loose_links: tuple[tuple[str, Link], ...] = ()  # each with the id that it starts from; an end is not in the project
+
+    @property
+    def normative(self) -> list[Requirement]:
+        return [requirement for requirement in self.requirements if requirement.normative]
+
+    @property
+    def normative_parents(self) -> dict[str, tuple[str, ...]]:
+        """For each normative requirement, those that take its verdict. Headings and notes pass it upwards."""
+        notes = {r.id: r for r in self.requirements if not r.normative}
+
+        def above(requirement: Requirement) -> tuple[str, ...]:
+            found = [ref.id for ref in requirement.parents]
+            for name in found:  # the list grows as it is read
+                found += [ref.id for ref in notes[name].parents if ref.id not in found] if name in notes else []
+            return tuple(name for name in found if name not in notes)
+
+        return {r.id: above(r) for r in self.normative}
+
+    @property
+    def checks(self) -> dict[str, Check]:
+        return {v.id: v.method for v in self.verifiers if isinstance(v.method, Check)}
+
+
+def yaml_files(folder: Path) -> list[Path]:
+    """The YAML files below a folder, leaving out hidden files, editors' lock files and attachments."""
+    return sorted(
+        path
+        for path in folder.rglob("*")
+        if path.suffix.lower() in (".yaml", ".yml")
+        and not any(
+            part.startswith((".", "~$")) or part.endswith(ATTACHMENTS) for part in path.relative_to(folder).parts
+        )
+    )
+
+
+def read_specification(paths: Iterable[Path], problems: Problems) -> Specification:
+    found = (file for path in paths for file in (yaml_files(path) if path.is_dir() else [path]))
+    files = tuple({file.resolve(): file for file in found}.values())
+    tops = [Fields.of_file(file, "the requirements file", REQUIREMENTS_FILE, problems) for file in files]
+    return specification_of(tops, files, problems)
+
+
+def specification_of(tops: Sequence[Fields | None], files: tuple[Path, ...], problems: Problems) -> Specification:
+    """From the top of each file, or None for one that could not be read."""
+    requirements: list[Requirement] = []
+    verifiers: list[Verifier] = []
+    waivers: list[Waiver | None] = []
+    for top in filter(None, tops):
+        requirements += (_requirement(top, node) for node in top.items("requirements"))
+        max_gap = top.integer("max_gap", MAX_GAP)
+        verifiers += (_verifier(top, node, max_gap) for node in top.items("verifiers"))
+        for node in top.items("waivers"):
+            waivers.append(_waiver(top, node, len(waivers) + 1))
+    names = [top.text("name") or top.text("title") for top in tops if top]
+    return Specification(
+        next(filter(None, names), ""),
+        tuple(requirement for requirement in requirements if requirement.id),
+        tuple(verifier for verifier in verifiers if verifier.id),
+        tuple(filter(None, waivers)),
+        files,
+        all(top is not None for top in tops),
+        read_reviews(files, {requirement.id: requirement.where.file for requirement in requirements}, problems),
+        frozenset(top.where.file for top in tops if top and top.text("imported_from")),
+        frozenset(top.where.file for top in tops if top and not top.flag("wording", True)),
+        tuple(pair for top in tops if top for pair in read_loose_links(top)),
+    )
+
+
+def _requirement(top: Fields, node: Node) -> Requirement:
+    fields = top.nested(node, "requirement", REQUIREMENT)
+    verifiers, under = fields.refs("verified_by"), fields.text("under")
+    return Requirement(
+        fields.id(),
+        fields.text("title"),
+        fields.text("text"),
+        fields.refs("parent"),
+        fields.refs("implemented_by"),
+        verifiers,
+        read_attributes(fields),
+        fields.at("id"),
+        fields.flag("normative", True) or bool(verifiers),
+        Ref(under, fields.at("under")) if under else None,
+        read_links(fields),
+        fields.choice("markup", "plain") == "markdown",
+        tuple(fields.path(ref) for ref in fields.refs("attachments")),
+        fields.text("foreign_id"),
+    )
+
+
+def _verifier(top: Fields, node: Node, max_gap: int) -> Verifier:
+    fields = top.nested(node, "verifier", VERIFIER)
+    name = fields.id()
+    if name == ALL:
+        fields.error("id", "has a reserved id", f"{ALL} is the score of all verifiers together; rename it")
+    given = [key for key in _METHODS if key in fields]
+    if len(given) > 1:
+        fields.error(given[1], f'has both "{given[0]}" and "{given[1]}"', "make it two verifiers")
+    for key, needs in (("tests", ("junit",)), ("max_gap", ("check",)), ("max_age", ("junit", *RECORDS))):
+        if key in fields and given and given[0] not in needs:
+            fields.error(key, f'has "{key}", which does not apply to "{given[0]}"', "remove it")
+    method: Check | Tests | Record | None = None
+    if not given:
+        fields.require("check")
+    elif given[0] == "check":
+        method = Check(fields.text("check"), fields.integer("max_gap", max_gap), fields.at("check"))
+    elif given[0] == "junit":
+        files, names = (tuple(ref.id for ref in fields.refs(key)) for key in ("junit", "tests"))
+        method = Tests(fields.folder.absolute(), tuple(file.replace("\\", "/") for file in files), names)
+    else:
+        method = _record(fields, given[0])
+    max_age = fields.seconds("max_age", 0.0) or None
+    return Verifier(name, fields.text("title"), fields.text("text"), method, max_age, fields.at("id"))
+
+
+def _record(verifier: Fields, kind: str) -> Record | None:
+    node = verifier.mapping.values[kind]
+    fields = verifier.nested(node, f"the {kind} of {verifier.owner}", RECORD)
+    result = fields.choice("result", "open")
+    files = tuple(fields.path(ref).absolute() for ref in fields.refs("file"))
+    date = fields.date("date")
+    return Record(kind, result, fields.text("by"), date, fields.text("note"), files) if date else None
+
+
+def _waiver(top: Fields, node: Node, number: int) -> Waiver | None:
+    fields = top.nested(node, "waiver", WAIVER)
+    cases, expires = fields.node("cases"), fields.date("expires")
+    if not fields.is_complete or cases is None or expires is None:
+        return None
+    everywhere = as_typed(cases) == "all"
+    selection = None if everywhere else read_selection(cases, fields.owner, fields.problems)
+    verifier = Ref(fields.text("verifier"), fields.at("verifier"))
+    name = fields.text("id", f"Waiver {number}")
+    return Waiver(name, verifier, selection, fields.text("reason"), fields.text("by"), expires, fields.where)

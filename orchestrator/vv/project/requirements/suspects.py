@@ -1,0 +1,96 @@
+"""Suspect links: those of which an end has changed since someone reviewed them."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from vv.project.requirements.review_file import Review
+from vv.project.requirements.specification import Check, Record, Requirement, Specification, Tests, Verifier
+from vv.project.requirements.warnings import RequirementWarning
+
+# Lines are also broken after a hyphen, and anywhere in Chinese and Japanese, with no space to begin with.
+_BREAK_ONLY = re.compile(
+    r"(?<=[^\W\d]-) (?=[^\W\d])|(?<=[\u3000-\u9fff\uff00-\uffef]) | (?=[\u3000-\u9fff\uff00-\uffef])"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Suspect:
+    """A link that needs another look, and why."""
+
+    link: str  # as in "verified by V1"; empty for the requirement itself
+    cause: str
+
+    def __str__(self) -> str:
+        return f'The link "{self.link}" is suspect: {self.cause}.' if self.link else f"Suspect: {self.cause}."
+
+
+def fingerprint(item: Requirement | Verifier) -> str:
+    """It is stored, so it must stay the same in every release."""
+    parts = [item.title, item.text]
+    match item.method if isinstance(item, Verifier) else None:
+        case Check(text=text, max_gap=gap):
+            parts += ["".join(text.split()), str(gap)]
+        case Tests(files=files, names=names):
+            parts += [*sorted(files), "", *sorted(names)]
+        case Record(kind=kind, result=result, note=note):
+            parts += [kind, result, note]
+    unwrapped = (_BREAK_ONLY.sub("", " ".join(unicodedata.normalize("NFC", part).split())) for part in parts)
+    return hashlib.sha256("\0".join(unwrapped).encode(errors="replace")).hexdigest()[:16]
+
+
+def fingerprints(specification: Specification) -> dict[str, str]:
+    items: tuple[Requirement | Verifier, ...] = (*specification.requirements, *specification.verifiers)
+    return {item.id: fingerprint(item) for item in items}
+
+
+def link_targets(requirement: Requirement) -> dict[str, str]:
+    """Each link in words, and the id that it leads to."""
+    links = [
+        *(("parent", ref) for ref in requirement.parents),
+        *(("implemented by", ref) for ref in requirement.implemented_by),
+        *(("verified by", ref) for ref in requirement.verified_by),
+        *((link.type, link.to) for link in requirement.links),
+    ]
+    return {f"{relation} {ref.id}": ref.id for relation, ref in links}
+
+
+def as_reviewed(requirement: Requirement, prints: dict[str, str]) -> Review:
+    own = prints[requirement.id]
+    return Review(own, {link: f"{own} {prints.get(to, '-')}" for link, to in link_targets(requirement).items()})
+
+
+def suspects(specification: Specification) -> dict[str, list[Suspect]]:
+    """By requirement. One that was never reviewed has none."""
+    prints = fingerprints(specification) if specification.reviews else {}
+    reviewed = (r for r in specification.requirements if r.id in specification.reviews)
+    return {r.id: own for r in reviewed if (own := list(_suspects(r, specification.reviews[r.id], prints)))}
+
+
+def _suspects(requirement: Requirement, review: Review, prints: dict[str, str]) -> Iterator[Suspect]:
+    name, targets = requirement.id, link_targets(requirement)
+    for link, target in targets.items():
+        if link in review.links:
+            own, _, other = review.links[link].partition(" ")
+            changed = [end for end, was in ((name, own), (target, other)) if prints.get(end, "-") != was]
+            if changed:
+                yield Suspect(link, f"{' and '.join(dict.fromkeys(changed))} changed since the review")
+        elif review.text:
+            yield Suspect(link, "it was added since the review")
+    yield from (Suspect(link, "it was removed since the review") for link in review.links if link not in targets)
+    if not targets and review.text not in ("", prints[name]):
+        yield Suspect("", f"{name} changed since the review")
+
+
+def suspect_warnings(specification: Specification) -> Iterator[RequirementWarning]:
+    found = suspects(specification)
+    for r in specification.requirements if found else ():
+        for suspect in found.get(r.id, ()):
+            what = f'the link "{suspect.link}" of requirement {r.id}' if suspect.link else f"requirement {r.id}"
+            yield RequirementWarning(
+                r, f"{what} is suspect: {suspect.cause}", f"look at it again, then: vv review {r.id}"
+            )

@@ -1,0 +1,1 @@
+"""What each section of a report shows, worked out for its template."""

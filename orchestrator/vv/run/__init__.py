@@ -1,1 +1,0 @@
-"""Cases to logs: the closed loop, the workers that run it, and the run folder."""

@@ -1,0 +1,1 @@
+"""Falsification, shrinking and the frontier. A strategy chooses cases, and a callback runs them."""

@@ -1,1 +1,0 @@
-"""Tables as people and tools really save them: delimited text, workbooks, Parquet and JSON Lines."""

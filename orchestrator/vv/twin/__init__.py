@@ -1,1 +1,0 @@
-"""The built-in simulator: a model of a four-wheeled vehicle, its sensors and its surroundings."""

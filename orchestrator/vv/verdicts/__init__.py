@@ -1,0 +1,1 @@
+"""Logs and other evidence to verdicts, scores, the gate and the diff."""

@@ -1,0 +1,55 @@
+"""`vv compare`: one signal of two logs, each a file or a case of a run."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from vv.advice.comparison import Comparison, compare
+from vv.base.problems import BadInput, suggest
+from vv.checks.log import Log
+from vv.checks.series import Series
+from vv.logs.recordings import Reading, read_recordings
+from vv.store.stored_run import open_stored_run
+from vv.workflows.verify import in_units
+
+
+@dataclass(frozen=True, slots=True)
+class ComparedLogs:
+    """One signal of two logs, with their statistics."""
+
+    signal: str
+    unit: str
+    names: tuple[str, str]
+    series: tuple[Series, Series]
+    comparison: Comparison
+
+
+def _log(source: str, signal: str, reading: Reading) -> Log:
+    folder, colon, case = source.rpartition(":")
+    if colon and not os.path.exists(source) and os.path.isdir(folder):  # noqa: PTH110, PTH112 (never raise)
+        stored = open_stored_run(Path(folder))
+        log = stored.log(stored.case(case))
+    elif os.path.isdir(source):  # noqa: PTH112
+        raise BadInput.at(Path(source), "this is a folder, not a log", f"name a case of a run as {source}:1")
+    else:
+        log = read_recordings(Path(source), reading, [signal])[0][0].log
+    if signal not in log.signals:
+        raise BadInput.at(source, f'the log has no signal "{signal}"', suggest(signal, log.signals))
+    if np.count_nonzero(np.isfinite(log.signals[signal])) < 2:
+        raise BadInput.at(source, f'"{signal}" has fewer than two values, so there is nothing to compare')
+    return log
+
+
+def compare_logs(sources: tuple[str, str], signal: str, reading: Reading, confidence: float) -> ComparedLogs:
+    """The second log is converted to the unit of the first."""
+    first, second = (_log(source, signal, reading) for source in sources)
+    unit = first.units[signal]
+    second, clashes = in_units(second, {signal: unit})
+    if clashes:
+        raise BadInput.at(sources[1], f'"{signal}" is in {second.units[signal]} here, but in {unit} in the first log')
+    series = Series(first.time, first.signals[signal]), Series(second.time, second.signals[signal])
+    return ComparedLogs(signal, unit, sources, series, compare(series[0].values, series[1].values, confidence))
