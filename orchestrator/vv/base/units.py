@@ -12,7 +12,8 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-DATA = "data"  # stands in place of a unit for a signal that holds lists, text or images
+DATA = "data"  # stands in place of a unit for a signal that holds lists or images
+TEXT = "text"  # likewise for one that holds words, such as a mode
 
 Powers = tuple[tuple[str, int], ...]
 
@@ -63,6 +64,11 @@ class Unit:
         below = [written(name, -power) for name, power in self.symbols if power < 0]
         return "/".join([above or "1", *below])
 
+    @property
+    def in_si(self) -> Unit:
+        """The coherent SI unit of the same dimension."""
+        return Unit(tuple((_BASE_SYMBOLS.get(name, name), power) for name, power in self.dimension), self.dimension)
+
     def to(self, other: Unit) -> tuple[float, float]:
         """The factor and the shift that turn a number in this unit into one in `other`."""
         if self.dimension != other.dimension:
@@ -102,6 +108,7 @@ COMMON: dict[str, tuple[float, Powers]] = {
     "lx": (1.0, (("candela", 1), ("meter", -2), ("radian", 2))),
     "pixel": (1.0, (("pixel", 1),)),
 }
+_BASE_SYMBOLS = {"meter": "m", "second": "s", "kilogram": "kg", "kelvin": "K", "radian": "rad", "candela": "cd"}
 _ZEROS = {"degC": 273.15, "°C": 273.15}
 # pint would read px as 1/96 inch, and Nm as a yarn count.
 _ALIASES = {"px": "pixel", "°": "deg", "Nm": "N*m"}
@@ -145,7 +152,7 @@ def _named(name: str) -> Unit:
 def parse_unit(text: str) -> Unit:
     """Read a unit such as `m/s^2`, `m/s²`, `kg/(m*s)`, `1/s` or `1`."""
     compact = re.sub(r"\s+", "*", re.sub(r"\s*([*/·^()])\s*", r"\1", text.strip()))
-    if compact in ("1", ""):
+    if compact in ("1", "", "bool", "boolean"):
         return Unit()
     if len(compact) > 100 or not _UNIT.fullmatch(compact):
         raise UnitError(f'"{text}" is not a unit')
@@ -185,12 +192,16 @@ def parse_clock(text: str) -> int | None:
 
 def convert(number: float, factor: float, shift: float = 0.0) -> float:
     """Convert a typed number. The last digit is rounded off, so that 36 km/h is exactly 10 m/s."""
-    return number if (factor, shift) == (1.0, 0.0) else float(f"{number * factor + shift:.15g}")
+    if (factor, shift) == (1.0, 0.0):
+        return number
+    return float(f"{round(number * factor + shift, 11) if shift else number * factor:.15g}")  # 32 degF is 0 degC
 
 
 def pretty(unit: str) -> str:
     """A unit as print shows it: m/s² for m/s^2, and nothing for a plain number."""
-    return "" if unit == "1" else unit.replace("^2", "²").replace("^3", "³").replace("*", "·")
+    return (
+        "" if unit in ("1", TEXT, "bool", "boolean") else unit.replace("^2", "²").replace("^3", "³").replace("*", "·")
+    )
 
 
 ONE = Unit()

@@ -1,17 +1,17 @@
-"""Numbers over time: how they are held, resampled, differentiated and summed up."""
+"""Numbers over time: how they are held, and how the clocks of two are joined."""
 
 from __future__ import annotations
 
-import math
+import functools
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vv.checks.log import Floats, usual_step
+from vv.checks.log import Floats
 
 Indices = NDArray[np.intp]
-MAX_SAMPLES = 20_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,32 +60,28 @@ def positions(time: Floats, joined: Floats) -> Indices:
     return np.where((found >= 0) & (time[earlier] == joined), earlier, found)
 
 
-def on_common_times(left: Series, right: Series) -> tuple[Floats, Floats, Floats]:
-    """The times at which both are defined, and the values of each."""
-    if left.time is right.time:
-        return left.time, left.values, right.values
-    time = joined_times(left.time, right.time)
-    at_left, at_right = positions(left.time, time), positions(right.time, time)
-    both = (at_left >= 0) & (at_right >= 0)
-    return time[both], left.values[at_left[both]], right.values[at_right[both]]
+def on_common_times(*series: Series) -> tuple[Floats, ...]:
+    """The times at which all are defined, and then the values of each."""
+    time = series[0].time
+    if all(one.time is time for one in series):
+        return time, *(one.values for one in series)
+    time = functools.reduce(joined_times, (one.time for one in series))
+    if all(is_tail(one.time, time) for one in series):
+        count = min(len(one.time) for one in series)
+        return time[len(time) - count :], *(one.values[len(one.values) - count :] for one in series)
+    rows = [positions(one.time, time) for one in series]
+    defined = np.min(rows, axis=0) >= 0
+    return time[defined], *(one.values[at[defined]] for one, at in zip(series, rows, strict=True))
 
 
-def derivative(series: Series) -> Series:
-    """The backward difference, to the last sample with an earlier time stamp."""
-    before = np.searchsorted(series.time, series.time, side="left") - 1
-    now = before >= 0
-    time, before = series.time[now], before[now]
-    return Series(time, (series.values[now] - series.values[before]) / (time - series.time[before]))
-
-
-def sampled(series: Series, period: float, end: float) -> Series:
-    if not series.time.size:
-        return series
-    count = (end - series.time[0] + tolerance(series.time)) / period + 1
-    if count > MAX_SAMPLES:
-        return Series(series.time[:1], np.array([np.nan]))
-    time = series.time[0] + period * np.arange(math.floor(count))
-    return Series(time, series.values[held_at(series.time, time)])
+def held_on(time: Floats, own: Floats, values: NDArray[Any], before: Any) -> NDArray[Any]:
+    """Values at finer times, with `before` ahead of their own start."""
+    if own is time:
+        return values
+    if is_tail(own, time):
+        return np.concatenate([np.full(len(time) - len(own), before, values.dtype), values])
+    at = positions(own, time)
+    return np.where(at >= 0, values[np.maximum(at, 0)], values.dtype.type(before))
 
 
 def spans(time: Floats, end: float) -> Floats:
@@ -96,52 +92,3 @@ def spans(time: Floats, end: float) -> Floats:
     first, after = np.searchsorted(time, time, side="left"), np.searchsorted(time, time, side="right")
     shared: Floats = steps[after - 1] / (after - first)
     return shared
-
-
-def weights(time: Floats) -> Floats:
-    """Each sample's span. The last counts for a usual step, so that an even log weighs all alike."""
-    return spans(time, float(time[-1]) + (usual_step(np.diff(time)) or 1.0))
-
-
-def statistic(name: str, series: Series, end: float, percent: float = 0.0) -> float:
-    """One figure for a whole series; NaN if a sample that it needs is missing."""
-    values = series.values
-    if not values.size:
-        return math.nan
-    if name in ("first", "last"):
-        return float(values[0 if name == "first" else -1])
-    if np.isnan(values).any():
-        return math.nan
-    if name in ("max", "min"):
-        return float(values.max() if name == "max" else values.min())
-    if name == "integral":
-        return float(np.sum(values * spans(series.time, end)))
-    if values.min() == values.max():  # exactly: rounding must not move a constant across its limit
-        return {"std": 0.0, "rms": abs(float(values[0]))}.get(name, float(values[0]))
-    weight = weights(series.time)
-    even = weight.max() - weight.min() <= tolerance(series.time)
-    if name == "percentile":
-        return float(np.percentile(values, percent)) if even else _percentile(values, weight, percent)
-
-    def mean(of: Floats) -> float:
-        return float(np.average(of, weights=None if even else weight))
-
-    if name == "mean":
-        return mean(values)
-    return math.sqrt(mean((values - (mean(values) if name == "std" else 0.0)) ** 2))
-
-
-def _percentile(values: Floats, weight: Floats, percent: float) -> float:
-    """The mean of the sorted values over a stretch as long as the shortest sample.
-
-    With equal weights this is linear interpolation between ranks, the usual definition.
-    """
-    order = np.argsort(values)
-    edges = np.concatenate([[0.0], np.cumsum(weight[order])])
-    width = float(weight.min())
-    start = percent / 100 * (edges[-1] - width)
-    share = np.diff(np.clip(edges, start, start + width))
-    used = share > 1e-9 * width
-    if not used.any():
-        return float(values[order][min(np.searchsorted(edges, start, side="right"), len(values)) - 1])
-    return float(np.average(values[order][used], weights=share[used]))

@@ -19,23 +19,67 @@ Values = NDArray[Any]
 
 
 @compiled
-def windows(time: Floats, start: float, end: float, tolerance: float) -> tuple[Indices, Indices]:
-    """For each sample, the first and the last sample in force from `start` to `end` seconds after it."""
+def windows(time: Floats, opening: Floats, closing: Floats, tolerance: float) -> tuple[Indices, Indices]:
+    """For each sample, the first and the last sample in force between two later times."""
     n = len(time)
     first, last = np.empty(n, np.int32), np.empty(n, np.int32)
-    low = high = 0
+    low, high = 0, -1
     for i in range(n):
         low = max(low, i)
-        opens, closes = time[i] + start, time[i] + end + tolerance
+        opens, closes = opening[i], closing[i] + tolerance
         while low + 1 < n and time[low] < opens - tolerance:
             if time[low + 1] > opens + tolerance:
                 break
             low += 1
         while high + 1 < n and time[high + 1] <= closes:
             high += 1
-        first[i] = low if opens <= time[n - 1] + tolerance else n
+        first[i] = low if opens <= min(time[n - 1] + tolerance, closes) else n
         last[i] = high
     return first, last
+
+
+@compiled
+def past_windows(time: Floats, nearest: float, furthest: float, tolerance: float) -> tuple[Indices, Indices]:
+    """For each sample, the first and the last sample in force from `furthest` to `nearest` seconds before it."""
+    n = len(time)
+    first, last = np.empty(n, np.int32), np.empty(n, np.int32)
+    low, high = 0, -1
+    for i in range(n):
+        opens, closes = time[i] - furthest, time[i] - nearest + tolerance
+        while low < i and time[low] < opens - tolerance and time[low + 1] <= opens + tolerance:
+            low += 1
+        while high < i and time[high + 1] <= closes:
+            high += 1
+        first[i], last[i] = low, high
+    return first, last
+
+
+@compiled
+def weighted_means(time: Floats, values: Floats, spans: Floats, own: Floats, first: Indices, length: float) -> Floats:
+    """The mean from each window's first sample to the present one, which weighs `own`.
+
+    Nothing is ever subtracted from a sum, so a huge or a missing value leaves no trace once it is out of the window.
+    """
+    out, behind, behind_weight = np.empty_like(values), np.empty_like(values), np.empty_like(values)
+    pivot = grown = 0
+    ahead = ahead_weight = 0.0
+    for i in range(len(values)):
+        low = first[i]
+        if low >= pivot:
+            pivot = grown = i
+            ahead = ahead_weight = total = weight = 0.0
+            behind[i] = behind_weight[i] = 0.0
+            for k in range(i - 1, low - 1, -1):
+                behind[k], behind_weight[k] = total, weight  # of the samples after it
+                total, weight = total + values[k] * spans[k], weight + spans[k]
+        while grown < i:
+            ahead, ahead_weight = ahead + values[grown] * spans[grown], ahead_weight + spans[grown]
+            grown += 1
+        part = max(spans[low] - max(time[i] - length - time[low], 0.0), 0.0) if low < i else 0.0
+        weight = part + behind_weight[low] + ahead_weight + own[i]
+        total = values[low] * part + behind[low] + ahead + values[i] * own[i]
+        out[i] = total / weight if weight > 0 else values[i]
+    return out
 
 
 @compiled

@@ -15,36 +15,49 @@ MAX_LENGTH = 10_000
 MAX_DEPTH = 100
 
 GRAMMAR = r"""
-?implication: until | until "implies" implication -> implies
-?until: either | either "until" [window] until
-?either: both | either "or" both -> or_
-?both: negation | both "and" negation -> and_
-?negation: comparison | "not" negation -> not_
-?comparison: sum (COMPARE sum)*
+?implication: until | until _IMPLIES implication -> implies
+?until: either | either (UNTIL | SINCE) [window] until
+?either: both | either _OR both -> or_
+?both: negation | both _AND negation -> and_
+?negation: comparison | _NOT negation -> not_
+?comparison: sum (COMPARE sum)* | sum (IN | NOT_IN) "(" sum ("," sum)* ")" -> among
 ?sum: product | sum (PLUS | MINUS) product -> arithmetic
 ?product: signed | product (TIMES | OVER) signed -> arithmetic
-?signed: atom | MINUS signed -> negative | PLUS signed -> positive
+?signed: power | MINUS signed -> negative | PLUS signed -> positive
+?power: atom | atom POWER signed -> arithmetic
 ?atom: QUANTITY -> quantity
+     | TEXT -> text
      | (NAME | QUOTED) -> signal
-     | NAME [window] "(" implication ("," implication)* ")" -> call
+     | NAME [window] "(" argument ("," argument)* ")" -> call
      | "(" implication ")"
-window: "[" signed "," signed "]"
+?argument: implication | implication _WHERE implication -> where
+window: "[" sum "," sum "]"
 """
-
-_KEYWORDS = r"(?:and|or|not|implies|until)\b"
+_RESERVED = r"(?:and|or|not|implies|until)\b"  # the other words are operators only where no name can stand
 _UNIT = UNIT_PATTERN.replace("/", r"\/")
 _TOKENS = rf"""
+_IMPLIES: /implies\b/
+UNTIL: /until\b/
+SINCE: /since\b/
+_OR: /or\b/
+_AND: /and\b/
+_NOT: /not\b/
+NOT_IN: /not\s+in\b/
+IN: /in\b/
+_WHERE: /where\b/
 COMPARE: "<=" | ">=" | "==" | "!=" | "<" | ">"
 PLUS: "+"
 MINUS: "-"
+POWER: "**"
 TIMES: "*"
 OVER: "/"
-QUANTITY: /{NUMBER_PATTERN}(?:\s*(?!{_KEYWORDS}){_UNIT})?/
-NAME: /[^\W\d]\w*/
+QUANTITY: /{NUMBER_PATTERN}(?:\s*(?!{_RESERVED}|since\b|where\b|in\s*\(){_UNIT})?/
+NAME: /(?!{_RESERVED})[^\W\d]\w*/
 QUOTED: /`[^`]+`/
+TEXT: /"[^"]*"|'[^']*'/
 %ignore /\s+/
 """
-
+_VERBATIM = re.compile(r"""(`[^`]*`|"[^"]*"|'[^']*')""")
 # What word processors make of the signs that people type.
 _TYPOGRAPHY = str.maketrans(
     {"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!=", "×": "*", "÷": "/"}
@@ -65,7 +78,7 @@ class CheckError(ValueError):
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """One operation: `op` is an operator, a function's name, "signal" or "number".
+    """One operation: `op` is an operator, "call", "signal" for any name, "text" or "number".
 
     Two nodes are equal when they mean the same, however they were spaced.
     """
@@ -80,7 +93,7 @@ class Node:
 
     def walk(self) -> Iterator[Node]:
         yield self
-        for argument in self.args:
+        for argument in (*self.args, *(self.window or ())):
             yield from argument.walk()
 
 
@@ -88,7 +101,9 @@ class Node:
 def _parser() -> Any:
     import lark
 
-    return lark.Lark(GRAMMAR + _TOKENS, start="implication", parser="lalr", lexer="basic", propagate_positions=True)
+    return lark.Lark(
+        GRAMMAR + _TOKENS, start="implication", parser="lalr", lexer="contextual", propagate_positions=True
+    )
 
 
 @functools.lru_cache(maxsize=65_536)
@@ -99,17 +114,17 @@ def parse(text: str) -> Node:
     # Curly quotes round a whole check were meant for YAML. Round a name, they stand for backticks.
     if (quoted := _IN_QUOTES.fullmatch(text.strip())) and re.search(r"[(<>=≤≥]", quoted[0]):
         text = quoted[1] or quoted[2]
-    parts = text.split("`")
+    parts = _VERBATIM.split(text)
     parts[::2] = [_IN_QUOTES.sub(lambda name: f"`{(name[1] or name[2]).strip()}`", part) for part in parts[::2]]
-    return _parse("`".join(parts))
+    return _parse("".join(parts))
 
 
 def _parse(text: str) -> Node:
     import lark
 
-    parts = text.split("`")
+    parts = _VERBATIM.split(text)
     parts[::2] = [part.translate(_TYPOGRAPHY) for part in parts[::2]]
-    source = "`".join(parts)
+    source = "".join(parts)
     try:
         return _build(_parser().parse(source), source, 0)
     except lark.UnexpectedInput as error:
@@ -131,8 +146,8 @@ def _explain(error: Any, source: str) -> CheckError:
         "!": 'write "not"',
         ",": "a number takes a decimal point, not a comma",
         ".": "put a signal's name in backticks if it holds a dot: `imu.x`",
-        **dict.fromkeys("\"'", "put an odd signal name in backticks: `imu.x`"),
-        "^": "there are no powers: write x * x",
+        **dict.fromkeys("\"'", "close the quote round a text; an odd signal name goes in backticks: `imu.x`"),
+        "^": "write a power as x ** 2",
     }
     hint = hints.get(found, f'it reads well up to "{source[max(0, at - 40) : at].strip()}"' if at else "")
     return CheckError(f'does not parse: "{found}" is not expected at character {at + 1}', hint)
@@ -162,7 +177,12 @@ def _build(tree: Any, source: str, depth: int) -> Node:
             arguments = tuple(child(index) for index in range(2, len(parts)))
             return Node("call", arguments, name=str(parts[0]), window=window(1), text=text)
         case "until":
-            return Node("until", (child(0), child(2)), window=window(1), text=text)
+            return Node("call", (child(0), child(3)), name=str(parts[1]), window=window(2), text=text)
+        case "text":
+            return Node("text", name=parts[0][1:-1], text=str(parts[0]))
+        case "among":
+            among = Node("in", (child(0), *map(child, range(2, len(parts)))), text=text)
+            return among if parts[1].type == "IN" else Node("not", (among,), text=text)
         case "arithmetic":
             return Node(str(parts[1]), (child(0), child(2)), text=text)
         case "positive":

@@ -1,77 +1,141 @@
-"""`eventually` and `until`, at every sample or at the log's start alone.
+"""`eventually` and `until`, and their mirrors in the past, `once` and `since`.
 
-`always(c)` is computed as `not eventually(not c)`.
-With no window an operator runs to the end of the log. With one, what lies past the end is unknown. The
-operands come on common times, and `begins` is the first sample at which they are defined.
+`always(c)` is computed as `not eventually(not c)`, and `historically(c)` as `not once(not c)`. Each function here is
+for `hold until goal`, with both on common times; with no `hold` it is `eventually(goal)`. What lies outside the log
+is unknown. `beyond` is the goal's truth after the log's end, in a window that closes with the log: false if the case
+ended there, and otherwise what the rest of the case could bring.
 """
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
+from numpy.typing import NDArray
 
-from vv.checks.conditions import Condition, constant
-from vv.checks.log import Floats
+from vv.checks.conditions import Condition, Truths, constant
+from vv.checks.log import Flags, Floats
 from vv.checks.series import tolerance
+from vv.checks.windows import Window, stretch
 
-Window = tuple[float, ...]  # empty, or the start and the end in seconds
+Indices = NDArray[np.int32]
 _FALSE, _TRUE = np.int8(-1), np.int8(1)
 
 
-def first_window(time: Floats, window: Window, begins: int) -> tuple[slice, bool]:
-    """The samples in the window that opens with the log, and whether a part of it has no samples."""
-    if not window:
-        return slice(begins, len(time)), begins >= len(time)
-    slack = tolerance(time)
-    opens, closes = time[0] + window[0], time[0] + window[1]
-    low = int(np.searchsorted(time, opens - slack))
-    if low < len(time) and time[low] > opens + slack:
-        low -= 1  # the sample before still holds when the window opens
-    low, after = max(low, begins), int(np.searchsorted(time, closes + slack, side="right"))
-    return slice(low, after), bool(closes > time[-1] + slack or low >= after)
-
-
-def at_start(hold: Condition | None, goal: Condition, window: Window, begins: int) -> tuple[int, float]:
-    """The truth and the margin of `hold until goal` at the log's start; no `hold` means `eventually`."""
-    inside, open_ended = first_window(goal.time, window, begins)
-    truth, margin = goal.truth[inside], goal.margin[inside]
-    beyond = 0 if open_ended else -1
-    if hold is not None and inside.stop > begins:
-        so_far = slice(begins, inside.stop)
-        before = slice(inside.start - begins, inside.stop - begins)
-        held = np.minimum.accumulate(np.concatenate([[_TRUE], hold.truth[so_far]]))
-        held_by = np.fmin.accumulate(np.concatenate([[np.inf], hold.margin[so_far]]))
-        truth, margin = np.minimum(truth, held[before]), np.minimum(margin, held_by[before])
-        beyond = min(beyond, int(held[-1]))
-    return int(truth.max(initial=beyond)), float(np.fmax.reduce(margin, initial=-np.inf))
-
-
-def throughout(hold: Condition | None, goal: Condition, window: Window, begins: int) -> Condition:
-    """`hold until goal` at every sample; no `hold` means `eventually`."""
-    goal, hold = goal.since(begins), hold and hold.since(begins)
+def at_start(hold: Condition | None, goal: Condition, window: Window, beyond: int) -> tuple[int, float]:
+    """The truth and the margin at the log's start alone."""
     time = goal.time
-    if not time.size:
-        return constant(time, 0, np.nan)
-    if hold is None and not window:
-        margin = np.fmax.accumulate(goal.margin[::-1])[::-1].copy()
-        return Condition(time, np.maximum.accumulate(goal.truth[::-1])[::-1].copy(), margin)
+    within = stretch(time, window, time[0], time[-1])
+    rows, truth, margin = within.rows, goal.truth[within.rows], goal.margin[within.rows]
+    is_open = within.is_empty or within.ends_late or within.closes + tolerance(time) < goal.begins
+    unseen = max(0 if is_open else -1, _after_the_end(window, beyond))
+    if hold is not None:
+        until = len(time) if within.ends_late or (window.closes_from_end and beyond >= 0) else rows.stop
+        held = np.minimum.accumulate(np.concatenate([[_TRUE], hold.truth[:until]]))
+        held_by = np.fmin.accumulate(np.concatenate([[np.inf], hold.margin[:until]]))
+        truth, margin = np.minimum(truth, held[rows]), np.minimum(margin, held_by[rows])
+        unseen = min(unseen, int(held[rows.stop if window.closes_from_end and window.closes else -1]), 0)
+    unseen = max(unseen, 0) if within.starts_early else unseen
+    return int(truth.max(initial=unseen)), float(np.fmax.reduce(margin, initial=-np.inf))
 
+
+def _after_the_end(window: Window, beyond: int) -> int:
+    """A later end also brings the log's own last seconds into a window such as [0 s, end - 2 s]."""
+    return -1 if not window.closes_from_end else min(beyond, 0)
+
+
+def ahead(hold: Condition | None, goal: Condition, window: Window, beyond: int, early: int) -> Condition:
+    """At every sample. One whose window closes before the goal has begun gets the truth `early`."""
+    time, end = goal.time, float(goal.time[-1])
+    if not window.is_usable:
+        return constant(time, 0, np.nan)
+    if hold is None and window == Window():
+        truth = np.maximum(np.maximum.accumulate(goal.truth[::-1])[::-1], np.int8(_after_the_end(window, beyond)))
+        result = Condition(time, truth, np.fmax.accumulate(goal.margin[::-1])[::-1].copy())
+        return _begun(result, len(time) if goal.begins > end else 0, early)
     from vv.checks import sliding
 
-    slack = tolerance(time)
-    opens, closes = window or (0.0, np.inf)
-    first, last = sliding.windows(time, opens, closes, slack)
-    cut = int(np.searchsorted(time, time[-1] + slack - window[1], side="right")) if window else len(time)
-    if hold is None:
-        truth = sliding.largest(goal.truth, first, last, _FALSE)
-        truth[cut:] = np.maximum(truth[cut:], 0)
-        return Condition(time, truth, sliding.largest(goal.margin, first, last, -np.inf))
+    slack, opening, closing = tolerance(time), window.opening(time, end), window.closing(time, end)
+    first, last = sliding.windows(time, opening, closing, slack)
+    truth, margin = _searched(hold, goal, first, last, has_wait=window.opens_from_end or window.opens > 0)
+    if window.closes_from_end:
+        unknown: slice | Flags = slice(None) if beyond >= 0 else first > last
+    else:
+        unknown = slice(int(np.searchsorted(closing, end + slack, side="right")), None)
+    _open(truth, hold if not (window.closes_from_end and window.closes) else None, unknown)
+    if window.opens_from_end:
+        _open(truth, None, slice(None) if opening[0] < time[0] - slack else first > last)
+    return _begun(Condition(time, truth, margin), int(np.searchsorted(closing, goal.begins - slack)), early)
 
+
+def behind(hold: Condition | None, goal: Condition, window: Window | None, early: int) -> Condition:
+    """`hold since goal` at every sample: `ahead` on the log read backwards. No window means all the time before."""
+    time, count = goal.time, len(goal.time)
+    if window is not None and not window.is_usable:
+        return constant(time, 0, np.nan)
+    slack, begins = tolerance(time), max(goal.begins, time[0])
+    if hold is None and window is None:
+        result = Condition(time, np.maximum.accumulate(goal.truth), np.fmax.accumulate(goal.margin))
+        return _begun(result, int(np.searchsorted(time, begins - slack)), early)
+    first, last = window_rows(time, window, is_ahead=False)
+    hold, goal = hold and _reversed(hold), _reversed(goal)
+    truth, margin = _searched(
+        hold, goal, count - 1 - last[::-1], count - 1 - first[::-1], has_wait=bool(window and window.opens)
+    )
+    if window:
+        _open(truth, hold, slice(count - int(np.searchsorted(time, begins + window.closes - slack)), None))
+    return _begun(
+        Condition(time, truth[::-1].copy(), margin[::-1].copy()), int(np.searchsorted(time, begins - slack)), early
+    )
+
+
+def window_rows(time: Floats, window: Window | None, is_ahead: bool) -> tuple[Indices, Indices]:
+    """For each sample, the first and the last that are in force in its window. No window is all the time before."""
+    from vv.checks import sliding
+
+    if window and is_ahead:
+        return sliding.windows(time, window.opening(time, time[-1]), window.closing(time, time[-1]), tolerance(time))
+    return sliding.past_windows(time, *((window.opens, window.closes) if window else (0.0, math.inf)), tolerance(time))
+
+
+def _reversed(condition: Condition) -> Condition:
+    return Condition(condition.time, condition.truth[::-1].copy(), condition.margin[::-1].copy())
+
+
+def _searched(
+    hold: Condition | None, goal: Condition, first: Indices, last: Indices, has_wait: bool
+) -> tuple[Truths, Floats]:
+    from vv.checks import sliding
+
+    if hold is None:
+        return sliding.largest(goal.truth, first, last, _FALSE), sliding.largest(goal.margin, first, last, -np.inf)
     truth = sliding.until(hold.truth, goal.truth, first, last, _FALSE, _TRUE)
     margin = sliding.until(hold.margin, goal.margin, first, last, -np.inf, np.inf)
-    if window and window[0] > 0:  # `hold` must also last from now until the window opens
-        now, waiting = np.arange(len(time), dtype=np.int32), first - np.int32(1)
+    if has_wait:  # `hold` must also last from now until the window opens
+        now, waiting = np.arange(len(first), dtype=np.int32), first - np.int32(1)
         truth = np.minimum(truth, -sliding.largest(-hold.truth, now, waiting, _FALSE))
         margin = np.minimum(margin, -sliding.largest(-hold.margin, now, waiting, -np.inf))
-    still_possible = np.minimum(np.minimum.accumulate(hold.truth[cut:][::-1])[::-1], 0)
-    truth[cut:] = np.maximum(truth[cut:], still_possible)
-    return Condition(time, truth, margin)
+    return truth, margin
+
+
+def _open(truth: Truths, hold: Condition | None, rows: slice | Flags) -> None:
+    """The goal may yet come for these samples, unless `hold` breaks between them and the log's end."""
+    possible = 0 if hold is None else np.minimum(np.minimum.accumulate(hold.truth[rows][::-1])[::-1], 0)
+    truth[rows] = np.maximum(truth[rows], possible)
+
+
+def _begun(result: Condition, count: int, early: int) -> Condition:
+    """The first `count` samples see nothing of the goal yet, but for those of its parts that start sooner."""
+    if not count:
+        return result
+    unseen = np.flatnonzero(result.truth[:count] < 0)
+    result.truth[unseen], result.margin[unseen] = early, early * math.inf
+    return result
+
+
+def doubted_at_the_end(result: Condition) -> Condition:
+    """For an operator that runs to the log's end: that its goal never comes is not shown by the last sample alone."""
+    last = int(np.searchsorted(result.time, result.time[-1]))
+    truth = result.truth.copy()
+    truth[last:] = np.maximum(truth[last:], min(truth[last - 1], 0) if last else 0)
+    return Condition(result.time, truth, result.margin, result.begins)

@@ -14,8 +14,9 @@ from vv import plugins
 from vv.base.problems import BadInput, Location, Problems
 from vv.base.units import DATA, ONE, UnitError, parse_unit
 from vv.checks.log import Log
-from vv.checks.resolve import COMPARISONS, resolve
+from vv.checks.resolve import resolve
 from vv.checks.syntax import parse
+from vv.checks.terms import COMPARISONS
 from vv.logs.formats import has_log_ending
 from vv.logs.recordings import Reading, Recording, read_recordings
 from vv.plan.cases import case_id

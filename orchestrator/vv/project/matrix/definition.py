@@ -10,8 +10,9 @@ from typing import Any, Literal
 
 from vv.base.problems import Location, Problems, suggest
 from vv.checks.live import resolve_live
-from vv.checks.resolve import Term, UnknownSignal, resolve_check
+from vv.checks.resolve import UnknownSignal, resolve_check
 from vv.checks.syntax import CheckError
+from vv.checks.terms import Term
 from vv.project.architecture.components import Architecture, read_architecture
 from vv.project.architecture.wiring import check_runnable, check_wiring
 from vv.project.code import Code, read_code

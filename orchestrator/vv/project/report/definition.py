@@ -9,8 +9,9 @@ from pathlib import Path
 
 from vv.base.problems import Location, Problems, suggest
 from vv.base.units import DATA
-from vv.checks.resolve import Term, resolve
+from vv.checks.resolve import resolve
 from vv.checks.syntax import CheckError
+from vv.checks.terms import Term
 from vv.project.reading.document import Mapping, Node
 from vv.project.reading.fields import Fields
 from vv.project.report.keys import CONTRAST, FIGURE, FRAMES, PATH, PLOT, REPORT_FILE

@@ -11,10 +11,11 @@ import numpy as np
 from vv.base.formatting import amount
 from vv.base.units import DATA, ONE, Unit, pretty
 from vv.checks.evaluate import Evaluation
-from vv.checks.log import Floats, Log, with_gaps_marked
-from vv.checks.resolve import Term, resolve, resolve_check
+from vv.checks.log import Floats, Log
+from vv.checks.resolve import resolve, resolve_check
 from vv.checks.series import on_common_times
 from vv.checks.syntax import CheckError
+from vv.checks.terms import Term
 from vv.checks.thresholds import Threshold, thresholds
 from vv.checks.verdict import Outcome
 from vv.project.report.definition import Plot
@@ -102,7 +103,7 @@ class Plotter:
     def figures(self, log: Log, outcomes: Mapping[str, Outcome]) -> CaseFigures:
         if not log.time.size:
             return CaseFigures([], [])
-        evaluation = Evaluation(with_gaps_marked(log, self._max_gap))
+        evaluation = Evaluation(log, self._max_gap)
         with np.errstate(all="ignore"):
             panels: list[Panel] = []
             notes: list[str] = []
@@ -131,7 +132,7 @@ def _panel(plan: _PlotPlan, evaluation: Evaluation, outcomes: Mapping[str, Outco
 
 def graphs(plotter: Plotter, log: Log, outcomes: Mapping[str, Outcome]) -> list[tuple[Graph, list[Floats] | None]]:
     """Each plot as numbers. One that is not against time comes with the times of each curve's points."""
-    evaluation = Evaluation(with_gaps_marked(log, plotter._max_gap))
+    evaluation = Evaluation(log, plotter._max_gap)
 
     def times(plan: _PlotPlan) -> list[Floats]:
         return [on_common_times(evaluation.series(plan.x), evaluation.series(y))[0] for y in plan.curves.values()]
@@ -188,7 +189,7 @@ def _curve(x: Term, y: Term, unit: Unit, evaluation: Evaluation) -> Curve:
     factor, shift = (y.unit or unit).to(unit)
     if x.op != "time":
         _, along, values = on_common_times(evaluation.series(x), series)
-    elif 0 < len(series.time) < len(evaluation.log.time) / 2:  # resampled: show that each value is held
+    elif 0 < len(series.time) < len(evaluation.time) / 2:  # resampled: show that each value is held
         along, values = np.append(np.repeat(series.time, 2)[1:], evaluation.end), np.repeat(series.values, 2)
     else:
         along, values = series.time, series.values
