@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import msgspec
 
 from vv.base.problems import SettingError, suggest
-from vv.base.settings import Settings, read_as
+from vv.base.settings import Settings, about, read_as
 from vv.base.units import DATA, UnitError, parse_unit
 
 SOURCES = ("observation", "reward", "terminated", "truncated", "info", "env", "render")
@@ -17,28 +17,36 @@ SOURCES = ("observation", "reward", "terminated", "truncated", "info", "env", "r
 class Signal(Settings, frozen=True):
     """A signal, and its place in what the environment gives."""
 
-    place: str = msgspec.field(name="from")
-    unit: str | int = "1"
-    scale: float = 1.0  # the signal is the environment's number times this
-    default: float | None = None  # while the environment has nothing at that place
+    place: Annotated[str, about("Its place, such as `observation.0`.")] = msgspec.field(name="from")
+    unit: Annotated[str | int, about("Its unit; `data` takes a whole array.")] = "1"
+    scale: Annotated[float, about("The signal is the environment's number times this.")] = 1.0
+    default: Annotated[float | None, about("Its value while nothing is at that place: a bare number, in `unit`.")] = (
+        None
+    )
 
 
 class Command(Settings, frozen=True):
     """A command, and its place in the action."""
 
-    place: str = msgspec.field(name="to")
-    unit: str | int = "1"
-    scale: float = 1.0  # the command is the environment's number times this
+    place: Annotated[str, about("Its place, such as `action.0`.")] = msgspec.field(name="to")
+    unit: Annotated[str | int, about("Its unit; `data` takes a whole array.")] = "1"
+    scale: Annotated[float, about("The command is the environment's number times this.")] = 1.0
 
 
 class GymnasiumSettings(Settings, frozen=True):
     """The simulator's `with`."""
 
-    id: str
-    signals: dict[str, Any]
-    commands: dict[str, Any]
-    step: Annotated[float, msgspec.Meta(gt=0)] | None = None  # the environment's own
-    version: str | int | float | None = None
+    id: Annotated[str, about("The environment, as for `gymnasium.make`.")]
+    signals: Annotated[dict[str, Any], about("Each signal by name: a place alone for a plain number, or a mapping.")]
+    commands: Annotated[dict[str, Any], about("Each command by name: a place alone for a plain number, or a mapping.")]
+    step: Annotated[
+        Annotated[float, msgspec.Meta(gt=0)] | None,
+        about("The length of the environment's own step, in place of the one that vv finds.", "s"),
+    ] = None
+    version: Annotated[
+        str | int | float | None,
+        about("Lets logs be reused where the environment is not Gymnasium's own. Change it with its behaviour."),
+    ] = None
 
 
 def read_settings(given: dict[str, Any]) -> GymnasiumSettings:

@@ -9,7 +9,7 @@ import msgspec
 from msgspec import Meta
 
 from vv.base.problems import SettingError
-from vv.base.settings import Settings, read_as, refuse_others
+from vv.base.settings import Settings, about, read_as, refuse_others
 from vv.driving.twin.settings import scenario as twin
 
 SENT = ("name", "time_of_day", "time_scale", "weather", "changes")
@@ -20,11 +20,24 @@ DESCRIBED = ("objects", "vehicle", "sensors", "slope", "terrain", "scenery", "tr
 class AutoDriveSettings(Settings, frozen=True):
     """The simulator's `with`."""
 
-    command: str | list[str | int | float] = msgspec.field(default_factory=list)  # none, if it is started by hand
-    port: Annotated[int, Meta(ge=1, le=65_000)] | None = None
-    start: tuple[float, float] | None = None  # where on its map the vehicle stands when the scene loads
-    patience: Annotated[float, Meta(gt=0, le=280)] = 60.0  # for it to dial
-    settle: Annotated[float, Meta(ge=0, le=600)] = 1.0  # braked, before a case, while the weather turns
+    command: Annotated[
+        str | list[str | int | float],
+        about("What starts AutoDRIVE, anew for each case. Leave it out if you start it yourself."),
+    ] = msgspec.field(default_factory=list)
+    port: Annotated[
+        Annotated[int, Meta(ge=1, le=65_000)] | None,
+        about("Where vv listens, on loopback. By default any free port, or 4567 without `command`."),
+    ] = None
+    start: Annotated[
+        tuple[float, float] | None,
+        about("The vehicle's x and y on the map when the scene has loaded. Needed without `command`.", "m"),
+    ] = None
+    patience: Annotated[float, Meta(gt=0, le=280), about("The longest wait for AutoDRIVE to dial.", "s")] = 60.0
+    settle: Annotated[
+        float,
+        Meta(ge=0, le=600),
+        about("How long the vehicle stands braked before a case, while the light and the weather turn.", "s"),
+    ] = 1.0
 
     @property
     def words(self) -> list[str]:

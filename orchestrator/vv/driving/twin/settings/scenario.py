@@ -37,18 +37,25 @@ SURFACE_GRIP = {
 class Scenery(Settings, frozen=True):
     """What the cameras and the LIDAR see beside the objects. The vehicle does not feel it."""
 
-    road_width: Annotated[NotNegative, about("", "m")] = 8.0
-    tree_height: Annotated[float, Meta(ge=0, le=100), about("", "m")] = 12.0  # 0 for no trees
-    tree_spacing: Annotated[float, Meta(ge=2, le=1000), about("", "m")] = 7.0
+    road_width: Annotated[NotNegative, about("The width of the straight road, without a `road`.", "m")] = 8.0
+    tree_height: Annotated[
+        float, Meta(ge=0, le=100), about("The height of the forest on both sides; 0 removes it.", "m")
+    ] = 12.0
+    tree_spacing: Annotated[
+        float, Meta(ge=2, le=1000), about("The distance between trees. The seed places them.", "m")
+    ] = 7.0
 
 
 class Terrain(Settings, frozen=True):
     """Heights on top of the slope: a grid with x along each row and one row for each y, and seeded bumps."""
 
-    heights: Annotated[list[list[Finite]], about("", "m")] = field(default_factory=list)
-    cell: Annotated[Positive, about("", "m")] = 1.0
-    origin: Annotated[tuple[Finite, Finite], about("", "m")] = (0.0, 0.0)
-    roughness: Annotated[NotNegative, about("", "m")] = 0.0  # the standard deviation of the bumps
+    heights: Annotated[
+        list[list[Finite]],
+        about("A grid with x along each row and one row for each y. The heights at its edge go on beyond it.", "m"),
+    ] = field(default_factory=list)
+    cell: Annotated[Positive, about("The distance between the points of the grid, and between bumps.", "m")] = 1.0
+    origin: Annotated[tuple[Finite, Finite], about("The x and y of the grid's first point.", "m")] = (0.0, 0.0)
+    roughness: Annotated[NotNegative, about("The standard deviation of the seeded bumps.", "m")] = 0.0
 
     def __post_init__(self) -> None:
         if len({len(row) for row in self.heights}) > 1 or [] in self.heights:
@@ -61,40 +68,42 @@ class Object(Settings, frozen=True):
     On a road, `ahead` runs along the lane, and `left` and `heading` start from its middle there.
     """
 
-    ahead: Annotated[Finite, about("", "m")]
-    left: Annotated[Finite, about("", "m")] = 0.0
-    label: str = "object"
-    length: Annotated[Positive, about("", "m")] = 1.0
-    width: Annotated[Positive, about("", "m")] = 1.0
-    height: Annotated[Positive, about("", "m")] = 1.0
-    heading: Annotated[Finite, about("", "rad")] = 0.0
-    mass: Annotated[Positive, about("", "kg")] = 100.0
-    fixed: bool = False
-    speed: Annotated[Finite, about("", "m/s")] = (
-        0.0  # it walks along its length, to the left at heading 0, until it is hit
-    )
-    friction: Annotated[NotNegative, about("", "1")] = 0.6
-    restitution: Annotated[Share, about("", "1")] = 0.2
+    ahead: Annotated[Finite, about("The gap from the vehicle's nose at the start; on a road, along the lane.", "m")]
+    left: Annotated[
+        Finite, about("How far its middle is to the left of the vehicle's line, or of the middle of the lane.", "m")
+    ] = 0.0
+    label: Annotated[str, about("Its class in `boxes`. An animal's name also gives it that shape.")] = "object"
+    length: Annotated[Positive, about("Its size along its axis: across the road at heading 0.", "m")] = 1.0
+    width: Annotated[Positive, about("Its size across its axis.", "m")] = 1.0
+    height: Annotated[Positive, about("Its height, as the sensors see it.", "m")] = 1.0
+    heading: Annotated[Finite, about("Its turn to the left, from standing across the road.", "rad")] = 0.0
+    mass: Annotated[Positive, about("Its mass in a collision.", "kg")] = 100.0
+    fixed: Annotated[bool, about("Whether it withstands a collision without being pushed.")] = False
+    speed: Annotated[
+        Finite, about("It walks along its length at this speed, to the left at heading 0, until it is hit.", "m/s")
+    ] = 0.0
+    friction: Annotated[NotNegative, about("Its coefficient of friction on the ground, once it is hit.", "1")] = 0.6
+    restitution: Annotated[Share, about("The share of the closing speed with which it rebounds.", "1")] = 0.2
 
 
 class Wind(Settings, frozen=True):
     """A steady wind with gusts."""
 
-    speed: Annotated[NotNegative, about("", "m/s")] = 0.0
-    towards: Annotated[Finite, about("", "rad")] = 0.0  # the heading to which it blows
-    gusts: Annotated[NotNegative | None, about("", "m/s")] = (
-        None  # their standard deviation; the weather's own by default
-    )
-    gust_time: Annotated[Positive, about("", "s")] = 3.0
+    speed: Annotated[NotNegative, about("The speed of the steady wind.", "m/s")] = 0.0
+    towards: Annotated[Finite, about("The heading to which it blows.", "rad")] = 0.0
+    gusts: Annotated[
+        NotNegative | None, about("The standard deviation of the gusts; the weather's own by default.", "m/s")
+    ] = None
+    gust_time: Annotated[Positive, about("The correlation time of the gusts.", "s")] = 3.0
 
 
 class Change(Settings, frozen=True):
     """From `at`, the weather turns over `over` seconds, or the clock jumps."""
 
-    at: Annotated[NotNegative, about("", "s")]
-    weather: Weather | None = None
-    time_of_day: Annotated[Clock | None, about("", "s")] = None
-    over: Annotated[NotNegative, about("", "s")] = 0.0
+    at: Annotated[NotNegative, about("The time in the case at which it begins.", "s")]
+    weather: Annotated[Weather | None, about("The new weather.")] = None
+    time_of_day: Annotated[Clock | None, about("The time to which the clock jumps.", "s")] = None
+    over: Annotated[NotNegative, about("The time that the weather takes to turn.", "s")] = 0.0
 
     def __post_init__(self) -> None:
         if self.time_of_day is not None:
@@ -104,33 +113,48 @@ class Change(Settings, frozen=True):
 class Scenario(Settings, frozen=True):
     """All that a matrix may say to the twin."""
 
-    name: str | float = ""
-    vehicle: Vehicle = field(default_factory=Vehicle)
-    load: Annotated[NotNegative, about("", "kg")] = 0.0  # more mass, at the centre of the body
-    start_speed: Annotated[Finite, about("", "m/s")] = 0.0
-    slope: Annotated[float, Meta(ge=-1, le=1), about("", "1")] = 0.0  # rise over run, along x
-    terrain: Terrain = field(default_factory=Terrain)
-    scenery: Scenery = Scenery()
-    road: Annotated[dict[str, Any] | None, about("", hills="1", points="m", elevation="m")] = (
-        None  # as vv.roads.description reads it
+    name: Annotated[str | float, about("A label, which has no effect.")] = ""
+    vehicle: Annotated[Vehicle, about("The vehicle.")] = field(default_factory=Vehicle)
+    load: Annotated[NotNegative, about("More mass, at the centre of the body.", "kg")] = 0.0
+    start_speed: Annotated[Finite, about("The forward speed at time 0.", "m/s")] = 0.0
+    slope: Annotated[float, Meta(ge=-1, le=1), about("The ground's rise over run, along x.", "1")] = 0.0
+    terrain: Annotated[Terrain, about("Heights and bumps on top of the slope.")] = field(default_factory=Terrain)
+    scenery: Annotated[Scenery, about("What the cameras and the LIDAR see beside the objects.")] = Scenery()
+    road: Annotated[
+        dict[str, Any] | None,
+        about("A route on a map, an OpenDRIVE road or a generated one.", hills="1", points="m", elevation="m"),
+    ] = None
+    grip: Annotated[Positive, about("A factor on the forces of both tyre curves.", "1")] = 1.0
+    surface: Annotated[
+        str | None, about("A surface in OpenStreetMap's words, in place of the road's own. It scales the grip.")
+    ] = None
+    flat_tyre: Annotated[Tyre, about("Which tyre is flat.")] = "none"
+    flat_tyre_at: Annotated[
+        NotNegative, about("When that tyre begins to lose its air; at 0 it is flat from the start.", "s")
+    ] = 0.0
+    objects: Annotated[list[Object], about("What the vehicle can see and hit.")] = field(default_factory=list)
+    time_of_day: Annotated[Clock, about("The clock at time 0, as 13:00 or as the time since midnight.", "s")] = "12:00"
+    time_scale: Annotated[NotNegative, about("The seconds of the day that pass in a second of the case.", "1")] = 1.0
+    weather: Annotated[
+        Weather, about("The weather at time 0. It sets the light, the visibility and the gusts, but not the grip.")
+    ] = "clear"
+    visibility: Annotated[
+        Positive | None, about("Light's mean free path, until the weather changes; the weather's own by default.", "m")
+    ] = None
+    changes: Annotated[list[Change], about("Changes of the weather or the clock during the case.")] = field(
+        default_factory=list
     )
-    grip: Annotated[Positive, about("", "1")] = 1.0  # scales both tyre curves
-    surface: str | None = None  # one of SURFACE_GRIP, in place of the road's own
-    flat_tyre: Tyre = "none"
-    flat_tyre_at: Annotated[NotNegative, about("", "s")] = 0.0  # when it begins to lose its air
-    objects: list[Object] = field(default_factory=list)
-    time_of_day: Annotated[Clock, about("", "s")] = "12:00"
-    time_scale: Annotated[NotNegative, about("", "1")] = 1.0  # seconds of the day that pass in a second of the case
-    weather: Weather = "clear"
-    visibility: Annotated[Positive | None, about("", "m")] = (
-        None  # light's mean free path; the weather's own by default
-    )
-    changes: list[Change] = field(default_factory=list)
-    tree_line: Annotated[float, Meta(ge=0, le=1.57), about("", "rad")] = 0.0  # the angle up to which trees hide the sky
-    moon: Annotated[Share, about("", "1")] = 1.0  # 1 for full
-    wind: Wind = Wind()
-    sensors: Sensors = Sensors()
-    internal_step: Annotated[float, Meta(ge=1e-5, le=0.01), about("", "s")] = 0.002
+    tree_line: Annotated[
+        float, Meta(ge=0, le=1.57), about("The angle above the horizon up to which trees hide the sky.", "rad")
+    ] = 0.0
+    moon: Annotated[Share, about("The moon's brightness, as a share of the full moon's.", "1")] = 1.0
+    wind: Annotated[Wind, about("The wind.")] = Wind()
+    sensors: Annotated[Sensors, about("The sensors.")] = Sensors()
+    internal_step: Annotated[
+        float,
+        Meta(ge=1e-5, le=0.01),
+        about("The longest step of the integration. A stiff vehicle gets a shorter one.", "s"),
+    ] = 0.002
 
 
 def seconds_of_day(clock: str | float) -> float:

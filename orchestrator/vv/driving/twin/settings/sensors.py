@@ -16,27 +16,46 @@ MOST_BEAMS = 2_000_000
 class Camera(Settings, frozen=True):
     """The pair of cameras."""
 
-    width: Annotated[int, Meta(ge=1, le=8192), about("", "1")] = 640
-    height: Annotated[int, Meta(ge=1, le=8192), about("", "1")] = 360
-    field_of_view: Annotated[float, Meta(gt=0, lt=3), about("", "rad")] = math.radians(60)  # from left to right
-    setback: Annotated[Finite, about("", "m")] = 1.0  # behind the nose
-    elevation: Annotated[Positive, about("", "m")] = 1.5  # above the ground
+    width: Annotated[
+        int,
+        Meta(ge=1, le=8192),
+        about("The width of a frame, in pixels. A frame may have as many pixels as 3840 × 2160.", "1"),
+    ] = 640
+    height: Annotated[int, Meta(ge=1, le=8192), about("The height of a frame, in pixels.", "1")] = 360
+    field_of_view: Annotated[
+        float,
+        Meta(gt=0, lt=3),
+        about("From left to right, of a pinhole with square pixels that looks straight ahead.", "rad"),
+    ] = math.radians(60)
+    setback: Annotated[Finite, about("How far the cameras are behind the nose.", "m")] = 1.0
+    elevation: Annotated[Positive, about("How high the cameras are above the ground.", "m")] = 1.5
     # The rest bears on the frames alone, not on the true boxes.
-    baseline: Annotated[NotNegative, about("", "m")] = 0.12  # between the left and the right camera
-    exposure: Annotated[Positive | None, about("", "lx")] = (
-        None  # the lux in which a white surface looks white; metered by default
-    )
-    noise: Annotated[Share, about("", "1")] = 0.0  # the standard deviation of each pixel, as a share of full scale
-    distortion: Annotated[float, Meta(ge=-0.2, le=1), about("", "1")] = 0.0  # radial; above 0 is barrel
-    shutter: Annotated[float, Meta(ge=0, le=1), about("", "s")] = 0.0  # seconds over which motion blurs a frame
+    baseline: Annotated[
+        NotNegative, about("The distance between the two cameras. The true `boxes` are seen from midway.", "m")
+    ] = 0.12
+    exposure: Annotated[
+        Positive | None,
+        about("The illuminance in which white looks white, so more is darker; metered by default.", "lx"),
+    ] = None
+    noise: Annotated[Share, about("The standard deviation of each pixel, as a share of full scale.", "1")] = 0.0
+    distortion: Annotated[
+        float,
+        Meta(ge=-0.2, le=1),
+        about("The share by which a corner pixel's ray is bent outwards; above 0 is barrel distortion.", "1"),
+    ] = 0.0
+    shutter: Annotated[
+        float,
+        Meta(ge=0, le=1),
+        about("The time over which the vehicle's own motion blurs a frame. It takes five renderings.", "s"),
+    ] = 0.0
 
 
 class Sweep(Settings, frozen=True):
     """Angles from `min` to `max`, `resolution` apart."""
 
-    min: Annotated[float, Meta(ge=-3.1416, le=3.1416), about("", "rad")]
-    max: Annotated[float, Meta(ge=-3.1416, le=3.1416), about("", "rad")]
-    resolution: Annotated[float, Meta(ge=1e-5, le=7), about("", "rad")]
+    min: Annotated[float, Meta(ge=-3.1416, le=3.1416), about("The angle of the first beam.", "rad")]
+    max: Annotated[float, Meta(ge=-3.1416, le=3.1416), about("The angle that no beam exceeds.", "rad")]
+    resolution: Annotated[float, Meta(ge=1e-5, le=7), about("The angle between neighbouring beams.", "rad")]
 
     def __post_init__(self) -> None:
         if self.max < self.min:
@@ -52,13 +71,17 @@ class Sweep(Settings, frozen=True):
 class Lidar(Settings, frozen=True):
     """The scanning LIDAR."""
 
-    horizontal: Sweep = Sweep(-math.pi, math.pi, math.radians(0.4))  # positive to the left
-    vertical: Sweep = Sweep(math.radians(-15), math.radians(15), math.radians(2))  # positive upwards
-    min_range: Annotated[NotNegative, about("", "m")] = 0.5
-    max_range: Annotated[float, Meta(gt=0, le=1000), about("", "m")] = 100.0
-    noise: Annotated[NotNegative, about("", "m")] = 0.02  # of each range
-    setback: Annotated[Finite, about("", "m")] = 1.0
-    elevation: Annotated[Positive, about("", "m")] = 2.0
+    horizontal: Annotated[Sweep, about("The beams' azimuths, positive to the left.")] = Sweep(
+        -math.pi, math.pi, math.radians(0.4)
+    )
+    vertical: Annotated[Sweep, about("The beams' elevations, positive upwards.")] = Sweep(
+        math.radians(-15), math.radians(15), math.radians(2)
+    )
+    min_range: Annotated[NotNegative, about("The range below which there is no echo.", "m")] = 0.5
+    max_range: Annotated[float, Meta(gt=0, le=1000), about("The range above which there is no echo.", "m")] = 100.0
+    noise: Annotated[NotNegative, about("The standard deviation of each range.", "m")] = 0.02
+    setback: Annotated[Finite, about("How far the LIDAR is behind the nose.", "m")] = 1.0
+    elevation: Annotated[Positive, about("How high the LIDAR is above the ground.", "m")] = 2.0
 
     def __post_init__(self) -> None:
         if self.max_range <= self.min_range:
@@ -70,10 +93,12 @@ class Lidar(Settings, frozen=True):
 class Sensors(Settings, frozen=True):
     """Noise is the standard deviation of each sample."""
 
-    encoder_ticks: Annotated[Positive, about("", "1")] = 16.0  # in a turn of the wheel
-    position_noise: Annotated[NotNegative, about("", "m")] = 0.02
-    attitude_noise: Annotated[NotNegative, about("", "rad")] = 0.001
-    accel_noise: Annotated[NotNegative, about("", "m/s^2")] = 0.02
-    gyro_noise: Annotated[NotNegative, about("", "rad/s")] = 0.002
-    camera: Camera = Camera()
-    lidar: Lidar = Lidar()
+    encoder_ticks: Annotated[Positive, about("An encoder's ticks in one turn of its wheel.", "1")] = 16.0
+    position_noise: Annotated[NotNegative, about("The standard deviation of `ins_x`, `ins_y` and `ins_z`.", "m")] = 0.02
+    attitude_noise: Annotated[
+        NotNegative, about("The standard deviation of `ins_roll`, `ins_pitch` and `ins_yaw`.", "rad")
+    ] = 0.001
+    accel_noise: Annotated[NotNegative, about("The standard deviation of the IMU's accelerations.", "m/s^2")] = 0.02
+    gyro_noise: Annotated[NotNegative, about("The standard deviation of the IMU's rates.", "rad/s")] = 0.002
+    camera: Annotated[Camera, about("The pair of cameras.")] = Camera()
+    lidar: Annotated[Lidar, about("The scanning LIDAR.")] = Lidar()
