@@ -1,17 +1,20 @@
 """Environments as simulators, held against the same environments driven directly."""
 
 import contextlib
+from fractions import Fraction
 from pathlib import Path
 
 import gymnasium
 import numpy as np
 import pytest
 from gymnasium import spaces
+from gymnasium.envs.registration import EnvSpec
 
 import vv
 from vv.adapters.gymnasium.places import action_of
 from vv.adapters.gymnasium.settings import read_settings
 from vv.adapters.gymnasium.simulator import Environment
+from vv.adapters.gymnasium.step_length import step_length
 from vv.protocol.authoring import CannotSimulate
 from vv.protocol.messages import Reset
 from vv.store.logfile import decode_log
@@ -195,6 +198,118 @@ def test_a_wrong_step_or_place_is_named(step, place, message):
         sim.step({"torque": 0})
 
 
+class Conveyor(gymnasium.Env):
+    """Moves at 1 m/s for `seconds` in each step, and stops at 2 m. Its other arguments become attributes."""
+
+    action_space, observation_space = spaces.Discrete(1), spaces.Box(0, 9, (1,), np.float64)
+
+    def __init__(self, seconds=0.01, **attributes):
+        vars(self).update(attributes, seconds=seconds, x=0.0)
+
+    def reset(self, seed=None, options=None):
+        super().reset(seed=seed)
+        return np.array([self.x]), {}
+
+    def step(self, action):
+        self.x += self.seconds
+        return np.array([self.x]), 0.0, self.x > 2, False, {}
+
+
+@pytest.fixture
+def conveyor(monkeypatch):
+    monkeypatch.setitem(gymnasium.registry, "Conveyor-v0", EnvSpec("Conveyor-v0", Conveyor))
+
+    def start(step=0.1, given=None, **scenario):
+        signals = {"x": "observation.0", "done": "terminated"}
+        sim = Environment(
+            read_settings({"id": "Conveyor", "signals": signals, "commands": {"go": "action"}} | (given or {}))
+        )
+        sim.reset(Reset(scenario, {}, 0, step, list(signals)))
+        return sim
+
+    return start
+
+
+@pytest.mark.parametrize(
+    "attributes",
+    [
+        {"dt": np.float32(0.01)},
+        {"dt": float(np.float32(0.01))},
+        {"dt": np.array(0.01)},
+        {"dt": Fraction(1, 100)},
+        {"tau": np.full(3, 0.01, np.float32)},
+        {"dt": None, "tau": np.array([0.01])},
+        {"config": {"policy_frequency": np.array([100])}},
+        {"config": {"policy_frequency": np.int64(100), "simulation_frequency": np.float32(300)}},
+    ],
+    ids=str,
+)
+def test_a_step_of_any_numeric_type_covers_the_whole_time(conveyor, attributes):
+    sim = conveyor(**attributes)
+    assert [sim.step({"go": 0})["x"] for _ in range(10)] == pytest.approx(np.arange(1, 11) / 10)
+
+
+@pytest.mark.parametrize("dt", [np.array([0.01, 0.02]), np.array([]), 0, -1, np.nan, "short", True, print], ids=str)
+def test_a_step_that_is_not_one_number_is_refused_unless_it_is_given(conveyor, dt):
+    with pytest.raises(CannotSimulate, match=r'dt is .* not one positive number: .* "step"'):
+        conveyor(dt=dt)
+    assert conveyor(given={"step": 0.01}, dt=dt).step({"go": 0})["x"] == pytest.approx(0.1)
+
+
+def test_a_step_that_changes_during_a_case_is_refused(conveyor):
+    sim = conveyor(dt=0.01)
+    sim.env.unwrapped.dt = 0.005
+    with pytest.raises(CannotSimulate, match=r"from 0\.01 s to 0\.005 s"):
+        sim.step({"go": 0})
+
+
+def test_a_wrappers_step_goes_before_the_environments():
+    skipping = gymnasium.wrappers.MaxAndSkipObservation(Conveyor(dt=0.01), skip=4)
+    skipping.dt = 0.04
+    assert step_length(skipping) == 0.04
+
+
+@pytest.mark.long
+def test_the_step_of_highway_env_is_the_time_that_it_simulates():
+    config = {"simulation_frequency": 15, "policy_frequency": 10, "vehicles_count": 0}
+    with gymnasium.make("highway_env:highway-v0", config=config) as env:
+        env.reset(seed=0)
+        car = env.unwrapped.vehicle
+        before = car.position[0]
+        env.step(1)  # keeps its speed and lane
+        assert step_length(env) == pytest.approx((car.position[0] - before) / car.speed) == pytest.approx(1 / 15)
+
+
+def test_frequencies_that_leave_out_time_are_refused(conveyor):
+    with pytest.raises(CannotSimulate, match=r"takes steps of 0\.0666667 s"):
+        conveyor(config={"simulation_frequency": 15, "policy_frequency": 10})
+    with pytest.raises(CannotSimulate, match="nothing would move"):
+        conveyor(config={"simulation_frequency": 5, "policy_frequency": 10})
+
+
+def test_a_signal_named_done_does_not_let_a_case_outlive_its_episode(conveyor):
+    sim = conveyor(step=3, seconds=3)
+    assert sim.step({"go": 0})["done"] == 1
+    with pytest.raises(CannotSimulate, match="the episode has ended"):
+        sim.step({"go": 0})
+
+
+@pytest.mark.filterwarnings("ignore:.*out of date")
+def test_an_id_without_a_version_is_named_as_the_latest(conveyor, monkeypatch):
+    assert conveyor().name == "Conveyor-v0"
+    monkeypatch.setitem(gymnasium.registry, "Conveyor-v3", EnvSpec("Conveyor-v3", Conveyor, kwargs={"seconds": 0.5}))
+    latest = conveyor()
+    assert (latest.name, latest.step({"go": 0})["x"]) == ("Conveyor-v3", 0.5)
+    assert conveyor(given={"id": "Conveyor-v0"}).name == "Conveyor-v0"
+
+
+def test_a_run_names_the_version_that_an_id_resolved_to(pole):
+    pole.edit("matrix.yaml", "CartPole-v1", "CartPole")
+    pole.append("matrix.yaml", "variants: {CTL: right}")
+    [case] = run(pole)
+    assert (case["verdict"], case["source"]) == ("pass", f"CartPole-v1 {gymnasium.__version__}")
+
+
 def test_an_action_is_built_whole_and_never_guessed():
     space = spaces.Dict(arm=spaces.Box(-1, 1, (2,)), modes=spaces.Tuple([spaces.Discrete(3), spaces.MultiBinary(2)]))
     whole = {"action.arm.0": 0.5, "action.arm.1": 9, "action.modes.0": 2.0, "action.modes.1": [1, 0]}
@@ -228,6 +343,7 @@ def test_an_unknown_environment_is_an_error_of_one_line(pole):
         ("    id: CartPole-v1\n", "", 6, '"id" is missing'),
         ("id: CartPole-v1", "id: [a]", 6, "expected text, got a list"),
         ("{push: action}", "{push: action, pull: action}", 12, '"push" goes to action too'),
+        ("    id: CartPole-v1\n", "    id: CartPole-v1\n    step: 2 m\n", 7, "use a unit like s"),
         ("use: gymnasium", "use: twin", 6, 'takes no "with"'),
         ("use: gymnasium", "use: gym", 4, 'no built-in simulator "gym"'),
         ("use: gymnasium", "command: sim", 5, "goes only with"),

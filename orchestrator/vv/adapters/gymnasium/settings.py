@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from typing import Annotated, Any
 
 import msgspec
@@ -66,8 +67,8 @@ def _port(kind: type[Signal | Command], given: Any, starts: tuple[str, ...], *pa
     if start not in starts:
         hint = f"{suggest(start, starts)} (write a place like {starts[0]}.0)"
         raise SettingError(list(path), f'a place cannot start with "{start}"', hint)
-    if not port.scale or (port.unit == DATA and port.scale != 1):
-        raise SettingError([*path, "scale"], "a scale cannot be 0, and data has none")
+    if not 0 < abs(port.scale) < math.inf or (port.unit == DATA and port.scale != 1):
+        raise SettingError([*path, "scale"], "a scale cannot be 0 or infinite, and data has none")
     try:
         if port.unit != DATA:
             parse_unit(str(port.unit))
