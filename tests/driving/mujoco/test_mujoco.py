@@ -97,6 +97,13 @@ def test_it_meets_the_twins_ground_noise_and_sights(drive):
     assert ours["boxes"][0]["box"] == pytest.approx(twins["boxes"][0]["box"], abs=3)
 
 
+@pytest.mark.parametrize("level", [{"vehicle": {"tyre_across": {"peak": 0.1}}}, {"vehicle.tyre_along": {"peak": 0.1}}])
+def test_a_tyre_setting_without_effect_is_refused_inside_a_mapping_too(level):
+    with pytest.raises(SettingError, match="rigid tyres"):
+        read_scenario({"vehicle": {}}, level)
+    assert read_scenario({}, {"vehicle": {"tyre_along": {"sliding": 0.1}}}).vehicle.tyre_along.sliding == 0.1
+
+
 def test_what_it_cannot_model_is_refused(drive):
     with pytest.raises(SettingError, match="rigid tyres"):
         read_scenario({"vehicle": {}}, {"vehicle.tyre_stiffness": 1e5})

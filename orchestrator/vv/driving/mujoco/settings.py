@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from vv.base.problems import SettingError
@@ -15,6 +16,12 @@ _TWINS_TYRES = tuple(f"vehicle.tyre_{end}" for end in ("across", "stiffness", "a
 INTERNAL_STEP = 0.005  # s; MuJoCo's implicit integrator takes longer steps than the twin's
 
 
+def _dotted(settings: dict[str, Any]) -> Iterator[str]:
+    """The name of each value, also where a parameter's level is a mapping."""
+    for name, value in settings.items():
+        yield from (f"{name}.{inner}" for inner in _dotted(value)) if isinstance(value, dict) else [name]
+
+
 def read_scenario(scenario: dict[str, Any], parameters: dict[str, Any]) -> twin.Scenario:
     result = twin.read_scenario({"internal_step": INTERNAL_STEP} | scenario, parameters)
     refuse_others(
@@ -23,7 +30,7 @@ def read_scenario(scenario: dict[str, Any], parameters: dict[str, Any]) -> twin.
         "the MuJoCo model has no such setting",
         "leave it out, or use the twin",
     )
-    for name in parameters:
+    for name in _dotted(parameters):
         if name.startswith(_TWINS_TYRES):
             raise SettingError(
                 name.split("."), "MuJoCo's rigid tyres take only tyre_along.sliding", "vary grip instead"
