@@ -36,8 +36,11 @@ def _listen(settings: AutoDriveSettings, instances: int) -> Listener:
 def _start(words: list[str], port: int) -> subprocess.Popen[bytes]:
     """The keeper of this process ends AutoDRIVE with it."""
     program = str(Path(words[0]).absolute()) if Path(words[0]).is_file() else words[0]
+    batch = [] if "-batchmode" in words else ["-batchmode"]  # without it, it waits for a click on its Connect button
     try:
-        return subprocess.Popen([program, *words[1:], "-ip", LOOPBACK, "-port", str(port)], stdin=subprocess.DEVNULL)
+        return subprocess.Popen(
+            [program, *words[1:], *batch, "-ip", LOOPBACK, "-port", str(port)], stdin=subprocess.DEVNULL
+        )
     except (OSError, ValueError) as error:
         raise CannotSimulate(f"cannot start AutoDRIVE: {words[0]}: {getattr(error, 'strerror', error)}") from None
 
@@ -55,12 +58,14 @@ class Bridge:
             connection = listener.accept(lambda: time.monotonic() < deadline and not (process and self._exited()))
             if connection is None:
                 late = f"did not dial {LOOPBACK}:{port} within {settings.patience:g} s"
+                late += "" if process else "; start it with -batchmode, or press its button to connect"
                 raise CannotSimulate(f"AutoDRIVE {self._exited() or late}")
             unless_dialled.pop_all()
         self._connection: Connection = connection
         connection.set_timeout(settings.patience)
         self._decimal = "."
         self.latest = self._receive(settings.patience)
+        self.asked = self.answered = time.monotonic()  # the latest state was taken between these
         connection.set_timeout(ANSWER_SECONDS)
 
     def _exited(self) -> str:
@@ -73,9 +78,11 @@ class Bridge:
             key: f"{value:.6f}".replace(".", self._decimal) if isinstance(value, float) else str(value)
             for key, value in commands.items()
         }
+        self.asked = time.monotonic()
         with contextlib.suppress(SimulatorFault):  # reading finds the same fault, and names it
             self._connection.send(_EVENT + json.dumps(["Bridge", texts], separators=(",", ":")).encode(), binary=False)
         self.latest = self._receive(ANSWER_SECONDS)
+        self.answered = time.monotonic()
         return self.latest
 
     def _receive(self, patience: float) -> Telemetry:

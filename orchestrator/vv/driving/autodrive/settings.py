@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import Meta
@@ -38,6 +38,14 @@ class AutoDriveSettings(Settings, frozen=True):
         Meta(ge=0, le=600),
         about("How long the vehicle stands braked before a case, while the light and the weather turn.", "s"),
     ] = 1.0
+    acceleration: Annotated[
+        Literal["body_frame", "inertial"],
+        about("What this build sends: the change of the velocity in the body's frame, or the true acceleration."),
+    ] = "body_frame"
+    lidar_point_bytes: Annotated[
+        Literal[12, 24, 48] | None,
+        about("The bytes of each point in this scene's LIDAR scans. Needed unless they can only be 12."),
+    ] = None
 
     @property
     def words(self) -> list[str]:

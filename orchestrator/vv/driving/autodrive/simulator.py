@@ -5,17 +5,20 @@ from __future__ import annotations
 import contextlib
 import math
 import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from vv.driving.autodrive.bridge import Bridge
+from vv.driving.autodrive.feedback import FeedbackCheck
+from vv.driving.autodrive.motion import MotionSample, VehicleMotion
 from vv.driving.autodrive.settings import AutoDriveSettings, read_scenario
-from vv.driving.autodrive.telemetry import NUMBERS, RAW, Readings, numbers, raw_signal
+from vv.driving.autodrive.telemetry import ACCELERATIONS, NUMBERS, RAW, Readings, motion_sample, raw_signal
 from vv.driving.twin.build import build_objects
 from vv.driving.twin.collisions import distance_to_collision
 from vv.driving.twin.cosimulation import POSE
-from vv.driving.twin.records import BODY
+from vv.driving.twin.records import BODY, GRAVITY
 from vv.driving.twin.settings.scenario import Scenario
 from vv.driving.twin.simulator import Twin
 from vv.driving.twin.sky import Sky
@@ -26,6 +29,7 @@ WEATHER = ("custom", "clear", "cloudy", "light_fog", "fog", "light_rain", "rain"
 NEAR_START, AT_REST = 0.5, 0.5  # m, and m/s
 _PEDALS = {"throttle": -1.0, "steering": -1.0, "brake": 0.0, "handbrake": 0.0}  # each one's least value
 _PARKED = {"brake": 1.0, "handbrake": 1.0}
+_RESET = ("Reset", "V1 Reset")  # builds differ in its name
 
 
 def _quaternion(roll: float, pitch: float, yaw: float) -> tuple[float, float, float, float]:
@@ -77,24 +81,36 @@ class AutoDrive:
         scenario = self.scenario = read_scenario(case.scenario, case.parameters)
         if "dtc" in case.signals and not scenario.objects:
             raise CannotSimulate('AutoDRIVE sends no "dtc": give the herd\'s position under objects in the scenario')
-        self._collisions = 0.0
+        if "-nographics" in self.settings.words and not {"camera_left", "camera_right"}.isdisjoint(case.signals):
+            raise CannotSimulate('with -nographics AutoDRIVE renders no frames: take it out of "command"')
+        self._collisions, self._feedback = 0.0, FeedbackCheck()
         self.case, self.index, self.time, self.sky, self.herd = case, 0, 0.0, Sky(scenario), ObstacleDistance(scenario)
-        self.bridge.exchange(self._message(_PARKED) | {"Reset": self.reusable})
+        self.bridge.exchange(self._message(_PARKED) | dict.fromkeys(_RESET, self.reusable))
         for _ in range(2):  # the second half shows whether the vehicle has come to rest
-            before, since = self.bridge.latest, time.monotonic()
+            before = self._sample()
             time.sleep(max(self.settings.settle / 2, 0.05))
             self.bridge.exchange(self._message(_PARKED))
-        self.began = time.monotonic()
-        was, place = (numbers(telemetry, "V1 Position", 3) for telemetry in (before, self.bridge.latest))
-        if math.dist(was, place) > AT_REST * (self.began - since):
+        self._feedback.check(self._message(_PARKED), self.bridge.latest, self.bridge.answered)
+        first = self._sample()
+        self.began, place = first.answered, first.place
+        if math.dist(before.place, place) > AT_REST * (self.began - before.answered):
             raise CannotSimulate('AutoDRIVE\'s vehicle is still moving before the case: raise "settle"')
         if self.settings.start and math.dist(place[:2], self.settings.start) > NEAR_START:
             raise CannotSimulate(
                 f'AutoDRIVE\'s vehicle is at [{place[0]:.2f}, {place[1]:.2f}], not at its "start". An older build '
                 'ignores a reset: load its scene again, or give a "command" so that vv starts it for each case'
             )
-        self.readings = Readings(self.bridge.latest, self.began, scenario.vehicle.centre_height)
-        return self._read(self.began)
+        kind = None if ACCELERATIONS.isdisjoint(case.signals) else self.settings.acceleration
+        if kind and abs(first.acceleration[2]) > GRAVITY / 2:
+            raise CannotSimulate(
+                f"AutoDRIVE's vehicle stands, but its vertical acceleration is {first.acceleration[2]:.1f} m/s^2: "
+                'switch on the gravity compensation of its IMU, or raise "settle"'
+            )
+        self.readings = Readings(self.bridge.latest, scenario.vehicle.centre_height, VehicleMotion(before, first, kind))
+        return self._read(first)
+
+    def _sample(self) -> MotionSample:
+        return motion_sample(self.bridge.latest, self.bridge.asked, self.bridge.answered)
 
     def step(self, commands: dict[str, Any]) -> dict[str, Any]:
         self.index += 1
@@ -105,7 +121,9 @@ class AutoDrive:
         if (spare := self.began + self.time - now - (now - sent)) > 0:  # there is time to ask for a fresher state
             time.sleep(spare)
             self.bridge.exchange(message)
-        return self._read(time.monotonic())
+        self._feedback.check(message, self.bridge.latest, self.bridge.answered)
+        # A vehicle that is placed from outside has no speed of its own to report.
+        return self._read(replace(self._sample(), speed=None) if message["V1 CoSim"] else self._sample())
 
     def _message(self, commands: dict[str, Any]) -> dict[str, float | int | bool]:
         """Every key, every time: without one, AutoDRIVE falls silent."""
@@ -123,7 +141,7 @@ class AutoDrive:
             weather = change.weather if change.weather and change.at <= self.time + 1e-9 else weather
         message |= {"Auto Time": False, "Time Scale": 1, "Time": self.sky.clock(self.time) / 60}
         message |= {"Weather": WEATHER.index(weather), "Clouds": 0, "Fog": 0, "Rain": 0, "Snow": 0}
-        return message | {"Reset": False}
+        return message | dict.fromkeys(_RESET, False)
 
     def _pose(self, commands: dict[str, Any]) -> tuple[float, ...] | None:
         if POSE.keys().isdisjoint(commands):
@@ -133,14 +151,14 @@ class AutoDrive:
         x, y, z, roll, pitch, yaw = (commands[name] for name in POSE)
         return *self.readings.on_map(x, y, z), *_quaternion(roll, pitch, yaw + self.readings.attitude[2])
 
-    def _read(self, now: float) -> dict[str, Any]:
-        signals, periods = self.readings.read(self.bridge.latest, now), self.case.periods
+    def _read(self, sample: MotionSample) -> dict[str, Any]:
+        signals, periods = self.readings.read(self.bridge.latest, sample), self.case.periods
         has_hit, self._collisions = self.index and signals["collisions"] > self._collisions, signals["collisions"]
         signals["dtc"] = 0.0 if has_hit else self.herd.distance(signals["x"], signals["y"], signals["yaw"])
         signals |= {"time_of_day": self.sky.clock(self.time), "visibility": 1 / self.sky.air(self.time).extinction}
         for name in RAW:
             if name in self.case.signals and (name not in periods or is_due(self.index, self.case.step, periods[name])):
-                signals[name] = raw_signal(self.bridge.latest, name)
+                signals[name] = raw_signal(self.bridge.latest, name, self.settings.lidar_point_bytes)
         return signals
 
     def close(self) -> None:

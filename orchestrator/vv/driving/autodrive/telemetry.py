@@ -11,6 +11,7 @@ import numpy as np
 from PIL import Image
 
 from vv.driving.autodrive.bridge import Telemetry
+from vv.driving.autodrive.motion import MotionSample, VehicleMotion
 from vv.protocol.authoring import CannotSimulate
 
 RAW = {"camera_left": "V1 Left Camera Image", "camera_right": "V1 Right Camera Image", "lidar": "V1 LIDAR Pointcloud"}
@@ -24,7 +25,10 @@ _FEEDBACK = {
 _MEASURED = {name: f"ins_{name}" for name in ("x", "y", "z", "roll", "pitch", "yaw")}
 _MEASURED |= {"accel": "imu_ax", "lateral_accel": "imu_ay", "vertical_accel": "imu_az"}
 _MEASURED |= {name: f"imu_{name}" for name in ("roll_rate", "pitch_rate", "yaw_rate")}
+ACCELERATIONS = frozenset(("accel", "lateral_accel", "vertical_accel", "imu_ax", "imu_ay", "imu_az"))
 NUMBERS = (*_MEASURED, *_MEASURED.values(), *_FEEDBACK, "ticks_rl", "ticks_rr", "speed", "collisions")
+# A LIDAR point of 24 or 48 bytes has x, y and z first, and the number of its ring in bytes 20 and 21 (LIDAR3D.cs).
+RING_OFFSET, MOST_RINGS = 20, 1024
 
 
 def _text(telemetry: Telemetry, key: str) -> str:
@@ -44,53 +48,72 @@ def numbers(telemetry: Telemetry, key: str, count: int) -> list[float]:
     return values
 
 
-def raw_signal(telemetry: Telemetry, name: str) -> Any:
+def raw_signal(telemetry: Telemetry, name: str, point_bytes: int | None) -> Any:
     try:
         content = base64.b64decode(_text(telemetry, RAW[name]))
         if name == "lidar":
-            return np.frombuffer(content, "<f4").reshape(-1, 3)
+            return _points(content, point_bytes)
         return np.asarray(Image.open(io.BytesIO(content)).convert("RGB"))
     except (ValueError, OSError) as error:
         raise CannotSimulate(f'cannot read AutoDRIVE\'s "{RAW[name]}": {error}') from None
 
 
+def _points(content: bytes, point_bytes: int | None) -> Any:
+    if not content:
+        raise ValueError("it is empty, without even the ground, so the LIDAR is not running")
+    if point_bytes is None and _could_have_rings(content):
+        raise ValueError('its points may have 12, 24 or 48 bytes: set "lidar_point_bytes"')
+    size = point_bytes or 12
+    if len(content) % size:
+        raise ValueError(f'{len(content)} bytes are no whole number of points of {size}: check "lidar_point_bytes"')
+    return np.ascontiguousarray(np.frombuffer(content, "<f4").reshape(-1, size // 4)[:, :3])
+
+
+def _could_have_rings(content: bytes) -> bool:
+    """With 12 bytes a point, the place of a ring's number holds the last digits of a coordinate, which are large."""
+    if len(content) % 24:
+        return False
+    rings = np.frombuffer(content, "<u2")[RING_OFFSET // 2 :: 48 // 2]
+    return bool(np.median(rings) < MOST_RINGS)
+
+
+def motion_sample(telemetry: Telemetry, asked: float, answered: float) -> MotionSample:
+    keys = ("V1 Position", "V1 Orientation Euler Angles", "V1 Angular Velocity", "V1 Linear Acceleration")
+    place, angles, rates, acceleration = (np.array(numbers(telemetry, key, 3)) for key in keys)
+    speed = abs(numbers(telemetry, "V1 Speed", 1)[0]) if "V1 Speed" in telemetry else None
+    return MotionSample(asked, answered, place, angles, rates, acceleration, speed)
+
+
 class Readings:
     """One case's numbers. As in the twin, the position, the heading and the counts start from 0."""
 
-    def __init__(self, first: Telemetry, now: float, height: float) -> None:
+    def __init__(self, first: Telemetry, height: float, motion: VehicleMotion) -> None:
         self.origin = numbers(first, "V1 Position", 3)
         self.origin[2] -= height
         self.attitude = numbers(first, "V1 Orientation Euler Angles", 3)
         self._ticks = numbers(first, "V1 Encoder Ticks", 2)
-        self._collisions = numbers(first, "V1 Collisions", 1)[0]
-        self._before = [0.0, 0.0, height], now
+        self._collisions = self._most_collisions = numbers(first, "V1 Collisions", 1)[0]
+        self._motion = motion
 
     def on_map(self, x: float, y: float, z: float) -> tuple[float, float, float]:
         cos, sin = math.cos(self.attitude[2]), math.sin(self.attitude[2])
         return self.origin[0] + cos * x - sin * y, self.origin[1] + sin * x + cos * y, self.origin[2] + z
 
-    def read(self, telemetry: Telemetry, now: float) -> dict[str, Any]:
+    def read(self, telemetry: Telemetry, sample: MotionSample) -> dict[str, Any]:
         east, north, up = (a - b for a, b in zip(numbers(telemetry, "V1 Position", 3), self.origin, strict=True))
         cos, sin = math.cos(self.attitude[2]), math.sin(self.attitude[2])
         place = [cos * east + sin * north, cos * north - sin * east, up]
         roll, pitch, yaw = numbers(telemetry, "V1 Orientation Euler Angles", 3)
         angles = [math.remainder(angle, math.tau) for angle in (roll, pitch, yaw - self.attitude[2])]
-        motion = numbers(telemetry, "V1 Linear Acceleration", 3) + numbers(telemetry, "V1 Angular Velocity", 3)
+        speed, acceleration = self._motion.read(sample)
+        values = [*place, *angles, *acceleration, *sample.rates.tolist()]
         signals: dict[str, Any] = {name: numbers(telemetry, key, 1)[0] for name, key in _FEEDBACK.items()}
-        for (true, measured), value in zip(_MEASURED.items(), place + angles + motion, strict=True):
+        for (true, measured), value in zip(_MEASURED.items(), values, strict=True):
             signals[true] = signals[measured] = value
         left, right = numbers(telemetry, "V1 Encoder Ticks", 2)
         signals |= {"ticks_rl": left - self._ticks[0], "ticks_rr": right - self._ticks[1]}
-        signals["collisions"] = numbers(telemetry, "V1 Collisions", 1)[0] - self._collisions
-        if signals["collisions"] < 0:
+        [collisions] = numbers(telemetry, "V1 Collisions", 1)
+        if collisions < self._most_collisions:
             raise CannotSimulate("AutoDRIVE's count of collisions fell, as if it had been reset during the case")
-        return signals | {"speed": self._speed(telemetry, place, angles[1], angles[2], now)}
-
-    def _speed(self, telemetry: Telemetry, place: list[float], pitch: float, yaw: float, now: float) -> float:
-        """Newer builds send it without a sign, and older ones not at all."""
-        (before, then), self._before = self._before, (place, now)
-        forward = (math.cos(pitch) * math.cos(yaw), math.cos(pitch) * math.sin(yaw), -math.sin(pitch))
-        moved = sum((new - old) * part for new, old, part in zip(place, before, forward, strict=True))
-        if "V1 Speed" in telemetry:
-            return math.copysign(numbers(telemetry, "V1 Speed", 1)[0], moved)
-        return moved / (now - then) if now > then else 0.0
+        self._most_collisions = collisions
+        return signals | {"collisions": collisions - self._collisions, "speed": speed}
