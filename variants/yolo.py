@@ -4,6 +4,7 @@ A fault in the settings or the model ends the case through `sys.exit`, whose mes
 """
 
 import ast
+import contextlib
 import functools
 import sys
 from collections.abc import Mapping, Sequence
@@ -13,9 +14,22 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from yolo_outputs import GRIDS, LAYOUTS, Anchors, Array, decode, fitting_layouts, suppress
+from yolo_outputs import (
+    GRIDS,
+    LARGEST_FRACTION,
+    LAYOUTS,
+    Anchors,
+    Array,
+    box_fault,
+    decode,
+    fitting_layouts,
+    suppress,
+    yolox_cells,
+)
 
 BARS = 114  # the grey round a frame that does not fill the network's input, as in YOLO's training
+KERAS_BARS, KERAS_SIZE = 128, (416, 416)  # as the ONNX Model Zoo feeds its YOLOv3 and Tiny YOLOv3
+USUAL_SIZE = (640, 640)
 INPUT_TYPES = {"tensor(float)": np.float32, "tensor(float16)": np.float16, "tensor(uint8)": np.uint8}
 # The classes of COCO, by Lin et al., in the order in which YOLO networks number them.
 COCO = (
@@ -58,6 +72,22 @@ def _own_labels(session: Any) -> list[str]:
         return []
 
 
+def _is_size(size: Any) -> bool:
+    is_pair = isinstance(size, list | tuple) and len(size) == 2
+    return is_pair and all(isinstance(side, int | float) and side >= 1 and side % 1 == 0 for side in size)
+
+
+def _own_size(model: str, session: Any) -> Sequence[int] | None:
+    """The width and height for which Ultralytics exported a model. It writes the height first."""
+    if (text := session.get_modelmeta().custom_metadata_map.get("imgsz")) is None:
+        return None
+    with contextlib.suppress(ValueError, SyntaxError, TypeError):
+        given = ast.literal_eval(text)
+        if _is_size(size := [given, given] if isinstance(given, int) else given[::-1]):
+            return list(size)
+    sys.exit(f'{model} gives "{text:.40}" as its imgsz, which is no size: set size to [width, height]')
+
+
 class OnnxYolo:
     """Its one input is a frame: rows of pixels in red, green and blue."""
 
@@ -67,18 +97,24 @@ class OnnxYolo:
         labels: Sequence[str] | str = (),
         layout: str = "",
         anchors: Anchors = (),
-        size: Sequence[int] = (640, 640),
-        full_scale: float = 1.0,
+        size: Sequence[int] | None = None,
+        full_scale: float | None = None,
         letterbox: bool = True,
         threshold: float = 0.4,
         overlap: float = 0.45,
         most: int = 10,
+        normalised: bool = False,
     ) -> None:
         self.model, self.session = model, _session(str(model))
-        self.anchors, self.full_scale, self.letterbox = anchors, full_scale, letterbox
+        self.anchors, self.layout, self.letterbox, self.normalised = anchors, layout, letterbox, normalised
+        self.full_scale = (255 if layout == "yolox" else 1) if full_scale is None else full_scale
         self.threshold, self.overlap, self.most, self.count = threshold, overlap, most, 0
         if not (0 < threshold <= 1 and 0 <= overlap <= 1):
             sys.exit("threshold must be above 0 and at most 1, and overlap from 0 to 1")
+        if not (most >= 1 and self.full_scale > 0 and (size is None or _is_size(size))):
+            sys.exit("most must be at least 1, full_scale above 0, and size [width, height] in whole pixels")
+        if (task := self.session.get_modelmeta().custom_metadata_map.get("task", "detect")) != "detect":
+            sys.exit(f'{model} was exported for the task "{task}", whose outputs are not plain boxes: use a detector')
         if layout and layout not in LAYOUTS:
             sys.exit(f'there is no layout "{layout}"; choose from {", ".join(LAYOUTS)}')
         if any(np.shape(own)[1:] != (2,) for own in anchors):
@@ -89,29 +125,52 @@ class OnnxYolo:
         if not self.labels:
             sys.exit(f"{model} does not name its classes: set labels to a list of them, or to coco")
         self._read_input(size)
-        blank = self._run(np.full((*self.size[::-1], 3), BARS, np.uint8))
+        blank = self._run(np.full((*self.size[::-1], 3), self.bars, np.uint8))
         fitting = fitting_layouts(blank, len(self.labels), anchors)
-        if not layout and len(fitting) > 1:
+        if not self.layout and len(fitting) > 1:
             sys.exit(f"the outputs of {model} fit more than one layout: set layout to {' or '.join(fitting)}")
-        self.layout = layout or next(iter(fitting), "")
+        self.layout = self.layout or next(iter(fitting), "")
+        if not layout and full_scale is None and not normalised and self._may_be_yolox(blank[0]):
+            sys.exit(
+                f"{model} has one candidate for each cell, as YOLOX has, which needs another input than YOLOv5: "
+                "set layout to yolox or, if it takes red, green and blue from 0 to 1, to yolov5"
+            )
         self._decode(blank)
 
-    def _read_input(self, size: Sequence[int]) -> None:
-        inputs = self.session.get_inputs()
+    def _may_be_yolox(self, output: Array) -> bool:
+        """YOLOv6 has the same shape, but its objectness is always 1."""
+        if self.layout != "yolov5" or yolox_cells(output.shape[1], self.size) is None:
+            return False
+        return bool((output[..., 4] != 1).any())
+
+    def _read_input(self, size: Sequence[int] | None) -> None:
+        inputs = [given for given in self.session.get_inputs() if given.name != "image_shape"]
+        self.takes_shape = len(inputs) < len(self.session.get_inputs())
         shape = inputs[0].shape if len(inputs) == 1 and inputs[0].type in INPUT_TYPES else []
         if len(shape) != 4 or 3 not in (shape[1], shape[3]):
-            takes = " and ".join(f"{given.type} {given.shape}" for given in inputs)
+            takes = " and ".join(f"{given.type} {given.shape}" for given in self.session.get_inputs())
             sys.exit(f"{self.model} takes {takes}, not one colour image such as [1, 3, 640, 640]")
         self.input, self.channels_first = inputs[0], shape[1] == 3
+        if self.takes_shape:
+            self.layout = self.layout or "keras_yolov3"
+        is_keras = self.layout == "keras_yolov3"
+        self.bars = KERAS_BARS if is_keras else BARS
         height, width = shape[2:] if self.channels_first else shape[1:3]
-        self.size = (width if isinstance(width, int) else size[0], height if isinstance(height, int) else size[1])
+        if not (isinstance(width, int) and isinstance(height, int)):
+            size = size or _own_size(self.model, self.session) or (KERAS_SIZE if is_keras else USUAL_SIZE)
+            width, height = width if isinstance(width, int) else size[0], height if isinstance(height, int) else size[1]
+        self.size = (int(width), int(height))
 
     def _run(self, image: Array) -> list[Array]:
         kind = INPUT_TYPES[self.input.type]
+        image = image[..., ::-1] if self.layout == "yolox" else image  # it is trained on blue, green and red
         pixels = image if kind is np.uint8 else image * np.float32(self.full_scale / 255)
         batch = np.ascontiguousarray(pixels.transpose(2, 0, 1) if self.channels_first else pixels, kind)[None]
+        feed = {self.input.name: batch}
+        if self.takes_shape:  # the size of the input itself, so that the boxes come back in its pixels
+            feed["image_shape"] = np.array([self.size[::-1]], np.float32)
         try:
-            return [np.asarray(output, np.float32) for output in self.session.run(None, {self.input.name: batch})]
+            return [np.asarray(output, np.float32) for output in self.session.run(None, feed)]
         except Exception as error:
             sys.exit(f"{self.model} cannot run on an image of {self.size[0]} × {self.size[1]}: {_last_words(error)}")
 
@@ -126,9 +185,18 @@ class OnnxYolo:
                 f"{self.model} gives {shapes}, which is no {self.layout or 'YOLO'} output "
                 f"for {len(self.labels)} label{'s' * (len(self.labels) > 1)}: check {check}"
             )
-        if np.isnan(found[1]).any() or found[1].max(initial=0) > 1.001:
+        corners, scores, classes = found
+        is_negative = self.layout != "end_to_end" and scores.min(initial=0) < -0.001  # there, -1 may pad the rows
+        if np.isnan(scores).any() or scores.max(initial=0) > 1.001 or is_negative:
             sys.exit(f"{self.model} gives confidences that are not from 0 to 1: check labels and layout")
-        return found
+        if self.normalised:
+            centres = (corners[:, :2] + corners[:, 2:])[scores > 0] / 2
+            if np.abs(centres).max(initial=0) > LARGEST_FRACTION:
+                sys.exit(f"{self.model} gives boxes that are not from 0 to 1: leave out normalised, or check layout")
+            corners = corners * np.tile(self.size, 2)
+        if fault := box_fault((corners, scores, classes), self.layout, self.size, self.threshold):
+            sys.exit(f"{self.model} gives {fault}{'; for YOLOX, set layout to yolox' * (self.layout == 'yolov5')}")
+        return corners, scores, classes
 
     def _fitted(self, frame: Array) -> tuple[Array, Array, Array]:
         """The network's input, and the scale and the offset from the frame to it, along x and y."""
@@ -136,7 +204,9 @@ class OnnxYolo:
         scales = self.size / own
         width, height = np.maximum(np.rint(own * (scales.min() if self.letterbox else scales)), 1).astype(int).tolist()
         left, top = (self.size[0] - width) // 2, (self.size[1] - height) // 2
-        image = np.full((*self.size[::-1], 3), BARS, np.uint8)
+        if self.layout == "yolox":  # it is trained with the bars below and to the right
+            left = top = 0
+        image = np.full((*self.size[::-1], 3), self.bars, np.uint8)
         scaled = Image.fromarray(frame).convert("RGB").resize((width, height), Image.Resampling.BILINEAR)
         image[top : top + height, left : left + width] = np.asarray(scaled)
         return image, (width, height) / own, np.array([left, top])
