@@ -57,8 +57,8 @@ class Drive:
 
 class Keeper:
     def __init__(self) -> None:
-        campaign = load_planned(ROOT / "testmatrix/search_roads.yaml", plan_search)
-        self.matrix, self.space = campaign.matrix, campaign.plan.space
+        [planned] = load_planned(ROOT / "testmatrix/search_roads.yaml", plan_search).matrices
+        self.matrix, self.space = planned.matrix, planned.plan.space
         self.parts = []
         for part in self.matrix.architecture.components:
             if part.kind == "block":

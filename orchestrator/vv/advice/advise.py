@@ -9,6 +9,7 @@ import numpy as np
 
 from vv.advice.causes import causes
 from vv.advice.effects import effects
+from vv.advice.faults import broken_by_faults, never_broken
 from vv.advice.permutation_tests import permutations, tabulate
 from vv.advice.ranking import rank_designs
 from vv.base.formatting import count, share
@@ -24,8 +25,13 @@ def advise(snapshot: ProjectSnapshot, cases: Sequence[CaseResult]) -> Advice:
     if not cases or not snapshot.checks:
         return Advice()
     designs = rank_designs(snapshot, cases)
-    advice = Advice(_decision(designs), designs)
-    everything = tabulate(cases, snapshot.factors)
+    advice = Advice(
+        _decision(snapshot, designs),
+        designs,
+        faults=broken_by_faults(snapshot, cases),
+        never_broken=never_broken(snapshot, cases),
+    )
+    everything = tabulate([case for case in cases if case.same_as is None], snapshot.factors)
     for name in [*(verifier.id for verifier in snapshot.checks), ALL]:
         # A case with no verdict says nothing about why the system fails.
         table = everything.where(np.array([verdict_of(c, name) in ("pass", "fail") for c in everything.cases]))
@@ -43,20 +49,28 @@ def _counted(cause: Cause, verifier: str, cases: Sequence[CaseResult]) -> Cause:
     return replace(cause, cases=verdicts.count("pass") + verdicts.count("fail"), failed=verdicts.count("fail"))
 
 
-def _decision(designs: Sequence[Design]) -> str:
+def _decision(snapshot: ProjectSnapshot, designs: Sequence[Design]) -> str:
     if len(designs) < 2:
         return ""
     best, others = designs[0], designs[1:]
-    if not best.tally.passed:
+    if not any(design.tally.passed for design in designs):
         return "No design passes any case, so the designs are not distinguishable overall."
     low, high = map(share, best.tally.interval)
     record = f"passes {best.tally.passed} of {count(best.tally.cases, 'case')} (95 % interval {low} to {high})"
     close = [design for design in others if not design.behind_leader]
     if not close:
-        return f"The best design is {design_name(best.factors)}: it {record}, and clearly beats every other."
+        return (
+            f"The best design is {design_name(best.factors, snapshot.factors)}: "
+            f"it {record}, and clearly beats every other."
+        )
     rivals = f"{len(close)} of the other {len(others)} designs" if close != list(others) else "any other design"
-    rivals = design_name(close[0].factors) if len(close) == 1 else rivals
-    first = f"The highest score is that of {design_name(best.factors)}, which {record}."
+    rivals = design_name(close[0].factors, snapshot.factors) if len(close) == 1 else rivals
+    leads = (
+        "The highest score is that of"
+        if all(best.tally.score >= d.tally.score for d in others)
+        else "No design clearly beats"
+    )
+    first = f"{leads} {design_name(best.factors, snapshot.factors)}, which {record}."
     return f"{first} It is not distinguishable from {rivals}."
 
 

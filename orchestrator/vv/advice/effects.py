@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import itertools
+import math
+import operator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vv.advice.permutation_tests import SIGNIFICANCE, CaseTable, Integers, corrected_p, standardised, sums
+from vv.advice.permutation_tests import MOST_REPEATS, SIGNIFICANCE, CaseTable, Integers, corrected_p, standardised, sums
 from vv.checks.log import Floats
 from vv.store.results import Effect
 
 MAX_FACTORS_FOR_PAIRS = 16
+_score = operator.itemgetter(1)
 
 
 def _means(cells: Integers, values: Floats) -> Floats:
@@ -57,9 +61,14 @@ def effects(table: CaseTable, passed: Floats, permuted: NDArray[np.int32]) -> tu
     families = np.array([table.involves_design(terms) for terms, _ in found])
     largest = {family: scaled[families == family].max(axis=0) for family in set(families.tolist())}
     result = []
-    for (terms, size), observed in zip(found, scaled[:, 0], strict=True):
-        p = corrected_p(observed, largest[table.involves_design(terms)]) if size > 1e-6 else 1.0
-        result.append(Effect(tuple(table.factors[row].name for row in terms), round(size, 9), p, p <= SIGNIFICANCE))
+    for (terms, size), observed, own in zip(found, scaled[:, 0], statistics, strict=True):
+        p = corrected_p(observed, family := largest[table.involves_design(terms)]) if size > 1e-6 else 1.0
+        effect = Effect(tuple(table.factors[row].name for row in terms), round(size, 9), p, p <= SIGNIFICANCE)
+        if len(terms) == 1 and size > 1e-6:
+            scores = _scores(table, terms[0], passed)
+            needed = None if effect.significant else _repeats_needed(own, family)
+            effect = replace(effect, best=max(scores, key=_score), worst=min(scores, key=_score), repeats_needed=needed)
+        result.append(effect)
     return tuple(sorted(result, key=lambda effect: (not effect.significant, -effect.size)))
 
 
@@ -67,3 +76,15 @@ def _explained(cells: Integers, values: NDArray[np.float32]) -> Floats:
     """The sum of squares between the cells, for each permutation."""
     total: Floats = (sums(cells, values) ** 2 / np.bincount(cells)[:, None]).sum(axis=0)
     return total
+
+
+def _scores(table: CaseTable, row: int, passed: Floats) -> list[tuple[str, float]]:
+    levels = enumerate(table.factors[row].levels)
+    return [(label, float(passed[own].mean())) for index, label in levels if (own := table.levels[row] == index).any()]
+
+
+def _repeats_needed(statistic: Floats, largest: Floats) -> int | None:
+    """With n times the cases, a true effect's statistic grows by the root of n, while that of chance stays."""
+    needed = np.quantile(largest, 1 - SIGNIFICANCE / 2) * statistic.std() + statistic.mean()
+    times = max(math.ceil((needed / max(statistic[0], 1e-9)) ** 2), 2)
+    return times if times <= MOST_REPEATS else None

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from vv.base.formatting import count
+from vv.base.formatting import count, listing
 from vv.store.level_names import describe
 from vv.store.results import CaseResult, Domain, Levels
 from vv.store.snapshot import FactorText
@@ -19,9 +19,18 @@ Box = tuple[tuple[int, ...], ...]  # the levels kept of each factor
 
 
 def operating_domain(cases: Sequence[CaseResult], conditions: Sequence[FactorText]) -> Domain | None:
-    """None if no set of conditions had passes alone. Levels that are rising numbers are kept as one stretch."""
+    """None if no set of conditions had passes alone. Levels that are rising numbers are kept as one stretch.
+
+    A level that the matrix has and that these cases lack lies outside it.
+    """
+    if not (cases := [case for case in cases if case.verdict != "not_applicable"]):
+        return None
     seen = [{case.factors.get(factor.name) for case in cases} for factor in conditions]
     labels = [[label for label in (*f.levels, None) if label in run] for f, run in zip(conditions, seen, strict=True)]
+    lacking = {
+        f.name: tuple(label for label in f.levels if label not in run) for f, run in zip(conditions, seen, strict=True)
+    }
+    never_run = {name: levels for name, levels in lacking.items() if levels}
     numbers = [{label: index for index, label in enumerate(run)} for run in labels]
     codes = [[numbers[i][case.factors.get(f.name)] for i, f in enumerate(conditions)] for case in cases]
     points, point_of = np.unique(np.array(codes, np.intp).reshape(len(cases), -1), axis=0, return_inverse=True)
@@ -52,12 +61,16 @@ def operating_domain(cases: Sequence[CaseResult], conditions: Sequence[FactorTex
             when: Levels = {
                 factor.name: tuple(label for index in kept if (label := run[index]) is not None)
                 for factor, run, kept in zip(conditions, labels, box, strict=True)
-                if len(kept) < len(run)
+                if len(kept) < len(run) or factor.name in never_run
             }
             untested = math.prod(map(len, box)) - int(mask.sum())
             by_chance = _may_be_chance(int(mask.sum()), int(good.sum()), len(points), labels, conditions)
             when = {name: levels for name, levels in when.items() if levels}
-            return Domain(when, -size, untested, by_chance, _in_words(when, conditions, -size, untested, by_chance))
+            text = _in_words(when, conditions, -size, untested, by_chance)
+            unrun = listing((describe({name: levels}, conditions) for name, levels in never_run.items()), "or where")
+            return Domain(
+                when, -size, untested, by_chance, f"{text}; it never ran where {unrun}" if unrun else text, never_run
+            )
         if len(visited) > MAX_BOXES:
             waiting = []
         for part in map(tightened, _without(box, points[mask & ~good][0].tolist(), conditions)):

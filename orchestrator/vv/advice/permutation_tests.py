@@ -21,6 +21,7 @@ from vv.store.snapshot import FactorText
 
 PERMUTATIONS = 1999
 SIGNIFICANCE = 0.01  # the chance of claiming anything about one verifier on pure noise
+MOST_REPEATS = 100  # that advice would ask for
 MAX_CASES = 2048  # past this, patterns are looked for in a seeded sample of the worlds
 Integers = NDArray[np.intp]
 

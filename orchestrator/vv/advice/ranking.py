@@ -1,18 +1,22 @@
-"""Whole designs in order of their scores, with what the data can and cannot tell apart."""
+"""Whole designs in order of who beat whom and then of their scores, with what the data can and cannot tell apart."""
 
 from __future__ import annotations
 
 import collections
+import functools
 import math
 from collections.abc import Sequence
 
 from vv.advice.operating_domain import operating_domain
+from vv.advice.permutation_tests import MOST_REPEATS
+from vv.project.matrix.definition import MATRIX
 from vv.project.requirements.specification import ALL
-from vv.store.results import CaseResult, Design
+from vv.store.results import CaseResult, Design, Domain, HeadToHead
 from vv.store.snapshot import ProjectSnapshot
-from vv.verdicts.scores import tally, verdict_of
+from vv.verdicts.scores import by_design, tally, verdict_of
 
 SIGNIFICANCE = 0.05  # for all the pairs of designs together
+Choices = tuple[tuple[str, str], ...]
 MAX_DESIGNS = 64  # the best ones, which are listed
 
 
@@ -25,42 +29,68 @@ def sign_test(wins: int, losses: int) -> float:
 
 
 def rank_designs(snapshot: ProjectSnapshot, cases: Sequence[CaseResult]) -> tuple[Design, ...]:
-    choices = [factor.name for factor in snapshot.factors if factor.is_design]
-    conditions = [factor for factor in snapshot.factors if not factor.is_design]
-    groups: dict[tuple[tuple[str, str], ...], list[CaseResult]] = collections.defaultdict(list)
-    for case in cases:
-        groups[tuple((name, case.factors[name]) for name in choices if name in case.factors)].append(case)
+    """A case that lacks a choice which others have, such as a recording in a suite, is of no design."""
+    conditions, groups = [factor for factor in snapshot.factors if not factor.is_design], by_design(snapshot, cases)
+    groups = {design: own for design, own in groups.items() if design or len(groups) == 1}
     verifiers = [verifier.id for verifier in snapshot.checks]
-    scores = {
-        design: {name: tally(verdict_of(case, name) for case in group).score for name in [*verifiers, ALL]}
-        for design, group in groups.items()
-    }
-    order = sorted(groups, key=lambda design: (-scores[design][ALL], -sum(scores[design].values())))[:MAX_DESIGNS]
+    tallies = {design: {name: tally(group, name) for name in [*verifiers, ALL]} for design, group in groups.items()}
+    scores = {design: {name: t.score for name, t in own.items() if t.cases} for design, own in tallies.items()}
+    order = sorted(groups, key=lambda design: (-scores[design].get(ALL, 0), -sum(scores[design].values())))[
+        :MAX_DESIGNS
+    ]
     threshold = SIGNIFICANCE / max(math.comb(len(groups), 2), 1)  # Bonferroni, since the best was picked
     worlds = {
         design: {(tuple(c.factors.get(f.name) for f in conditions), c.repeat): c for c in groups[design]}
         for design in order
     }
 
-    def beats(one: tuple[tuple[str, str], ...], other: tuple[tuple[str, str], ...], verifier: str) -> bool:
-        """Only a pass against a failure counts: an error says nothing of a design."""
-        shared = worlds[one].keys() & worlds[other].keys()
-        pairs = collections.Counter(
-            (verdict_of(worlds[one][key], verifier), verdict_of(worlds[other][key], verifier)) for key in shared
-        )
-        wins, losses = pairs["pass", "fail"], pairs["fail", "pass"]
+    @functools.cache
+    def meetings(one: Choices, other: Choices, verifier: str) -> tuple[int, int, int]:
+        """Shared conditions, wins and losses.
+
+        Only a pass against a failure counts: an error says nothing of a design.
+        """
+        shared = ((worlds[one][key], worlds[other][key]) for key in worlds[one].keys() & worlds[other].keys())
+        distinct = {
+            (a.same_as or a.number, b.same_as or b.number): (verdict_of(a, verifier), verdict_of(b, verifier))
+            for a, b in shared
+        }
+        pairs = collections.Counter(distinct.values())
+        return len(distinct), pairs["pass", "fail"], pairs["fail", "pass"]
+
+    def beats(one: Choices, other: Choices, verifier: str = ALL) -> bool:
+        _, wins, losses = meetings(one, other, verifier)
         return wins > losses and sign_test(wins, losses) <= threshold
 
+    def against(one: Choices, other: Choices) -> HeadToHead:
+        shared, wins, losses = meetings(one, other, ALL)
+        enough = (n for n in range(1, MOST_REPEATS + 1) if sign_test(n * wins, n * losses) <= threshold)
+        return HeadToHead(shared, wins, losses, sign_test(wins, losses), next(enough, None) if wins != losses else None)
+
+    def domain(own: Sequence[CaseResult], member: str | None) -> Domain | None:
+        factors = [f for f in snapshot.within(member).factors if not f.is_design and f.kind != "matrix"]
+        return operating_domain([case for case in own if member in (None, case.factors.get(MATRIX))], factors)
+
+    ranks = {design: 1 + sum(beats(other, design) for other in order if other != design) for design in order}
+    order.sort(key=ranks.__getitem__)
+    standings = [(ranks[design], scores[design].get(ALL)) for design in order]
     return tuple(
         Design(
             factors=dict(design),
-            rank=1 + sum(beats(other, design, ALL) for other in order[:place]),
-            tally=tally(case.verdict for case in groups[design]),
+            rank=ranks[design],
+            tally=tallies[design][ALL],
             scores=scores[design],
-            behind_leader=beats(order[0], design, ALL),
+            behind_leader=beats(order[0], design),
             better_at=tuple(name for name in verifiers if beats(design, order[0], name)),
             worse_at=tuple(name for name in verifiers if beats(order[0], design, name)),
-            domain=operating_domain(groups[design], conditions),
+            domain=None if snapshot.members else domain(groups[design], None),
+            place=standings.index(standing) + 1,
+            against_first=against(order[0], design) if design != order[0] else None,
+            domains={
+                m.name: domain(groups[design], m.name)
+                for m in snapshot.members
+                if any(c.factors[MATRIX] == m.name for c in groups[design])
+            },
         )
-        for place, design in enumerate(order)
+        for design, standing in zip(order, standings, strict=True)
     )

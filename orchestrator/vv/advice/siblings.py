@@ -68,7 +68,10 @@ class Siblings:
     @property
     def summary(self) -> str:
         split = len(self.split)
-        agreed = sum(all(_votes(f, name) in ({"pass"}, {"fail"}) for name in self.verifiers) for f in self.families)
+        agreed = sum(
+            all(_votes(f, name) in ({"pass"}, {"fail"}, {"not_applicable"}) for name in self.verifiers)
+            for f in self.families
+        )
         text = f"{listing(self.simulators)} agree on every verifier in {agreed:,} of "
         text += count(len(self.families), "shared case")
         if split:
@@ -98,7 +101,9 @@ def siblings_of(snapshot: ProjectSnapshot, cases: Iterable[CaseResult]) -> Sibli
         votes = [_votes(family, verifier.id) for family in families]
         split = tuple(family for family, cast in zip(families, votes, strict=True) if cast >= {"pass", "fail"})
         passed, failed = votes.count({"pass"}), votes.count({"fail"})
-        verifiers[verifier.id] = Agreement(passed, failed, split, len(families) - passed - failed - len(split))
+        verifiers[verifier.id] = Agreement(
+            passed, failed, split, len(families) - passed - failed - len(split) - votes.count({"not_applicable"})
+        )
     return Siblings(tuple(dict.fromkeys(name for family in families for name in family)), families, verifiers)
 
 
@@ -109,7 +114,7 @@ def signal_gaps(families: Sequence[Family], read: Callable[[CaseResult], Log | N
         logs = [(case, log) for case in family.values() if not case.reason and (log := read(case))]
         for (one, first), (other, second) in itertools.combinations(logs, 2):
             for name in first.signals:
-                if name in second.signals:
+                if name in second.signals and name not in first.texts:
                     gaps[name, first.units[name]].append(_gap((one, other), first.signals[name], second.signals[name]))
     found = [
         SignalGaps(

@@ -17,12 +17,12 @@ def listing(words: Iterable[str], last: str = "and") -> str:
     return f"{', '.join(rest)} {last} {final}" if rest else final
 
 
-def amount(value: float | None, unit: str | None = None) -> str:
-    """Four significant digits, or every digit of a whole number."""
+def amount(value: float | None, unit: str | None = None, digits: int = 4) -> str:
+    """Some significant digits, or every digit of a whole number."""
     if value is None or math.isnan(value):
         return "–"
-    digits = f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value + 0.0:.4g}"
-    return f"{digits.replace('-', '−', 1) if value < 0 else digits} {pretty(unit or '1')}".rstrip()
+    text = f"{value:.0f}" if 10**digits <= abs(value) < 1e9 else f"{value + 0.0:.{digits}g}"
+    return f"{text.replace('-', '−', 1) if value < 0 else text} {pretty(unit or '1')}".rstrip()
 
 
 def share(score: float) -> str:

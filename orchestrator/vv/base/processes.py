@@ -43,6 +43,10 @@ class ReapedProcess:
             start_new_session=True,
         )
 
+    @property
+    def reaper_id(self) -> int:
+        return self._reaper.pid
+
     def has_ended(self, within: float = 0.0) -> bool:
         pipe = self._reaper.stdout
         assert pipe is not None

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from vv.checks import conditions
 from vv.checks.evaluate import NO_INPUTS, TOP, CaseInputs, Evaluation, Stance
 from vv.checks.functions import FUTURE, STATISTICS, TEMPORAL, WEIGHING
 from vv.checks.log import Log
@@ -16,9 +15,9 @@ from vv.checks.relevance import Relevance
 from vv.checks.series import tolerance
 from vv.checks.terms import COMPARISONS, LOGIC, Term
 from vv.checks.verdict import Outcome, TypedUnit, Verdict
+from vv.checks.violations import crossings
 from vv.checks.windows import stretch
 
-MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _VERDICTS: dict[int, Verdict] = {1: "pass", 0: "inconclusive", -1: "fail"}
 
 
@@ -175,7 +174,7 @@ def _outside(check: Term, evaluation: Evaluation) -> str:
 def _failed_at(evaluation: Evaluation, term: Term, stance: Stance) -> float | None:
     """The first moment at which a false condition was broken, where there is such a moment."""
     if term.op in COMPARISONS:
-        return _crossed_at(evaluation, term)
+        return next((start for start, _ in crossings(evaluation, term)), None)
     if term.op in FUTURE:
         hold, goal = evaluation.temporal_operands(term, stance)
         within = stretch(goal.time, evaluation.window(term), evaluation.start, evaluation.end)
@@ -193,19 +192,3 @@ def _failed_at(evaluation: Evaluation, term: Term, stance: Stance) -> float | No
     parts = term.args[1:] if term.op == "implies" else term.args
     moments = [_failed_at(evaluation, part, stance) for part in parts if evaluation.verdict(part, stance)[0] < 0]
     return (max if term.op == "or" else min)((moment for moment in moments if moment is not None), default=None)
-
-
-def _crossed_at(evaluation: Evaluation, comparison: Term) -> float | None:
-    """When the signal under a max or a min first went past its limit."""
-    left, right = comparison.args
-    for figure, op, limit in ((left, comparison.op, right), (right, MIRRORED[comparison.op], left)):
-        allowed = {"max": "<", "min": ">"}.get(figure.op)
-        if allowed and (op[0] == allowed or op == "=="):
-            series = evaluation.series(figure.args[0])
-            truth, _ = conditions.compare(op.replace("==", allowed + "="), series.values, evaluation.figure(limit))
-            breach = conditions.plain(series.time, -truth)
-            breach = conditions.both(breach, evaluation.condition(figure.where)) if figure.where else breach
-            within = stretch(breach.time, evaluation.window(figure), evaluation.start, evaluation.end)
-            if (crossed := np.flatnonzero(breach.truth[within.rows] > 0)).size:
-                return max(float(breach.time[within.rows][crossed[0]]), within.opens)
-    return None

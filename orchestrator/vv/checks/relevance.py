@@ -128,7 +128,7 @@ class Relevance:
 
     def _comparison(self, term: Term, stance: Stance, moments: _Moments | None) -> None:
         evaluation = self.evaluation
-        is_mirrored = _is_limit(term.args[0]) and not _is_limit(term.args[1])
+        is_mirrored = is_a_limit(term.args[0]) and not is_a_limit(term.args[1])
         if not term.reads_the_log:
             return
         if moments is None:
@@ -175,6 +175,6 @@ class Relevance:
             self._measured.append(Measurement(delay, window.closes, headroom, bool(is_late.any()), SECOND, typed))
 
 
-def _is_limit(term: Term) -> bool:
+def is_a_limit(term: Term) -> bool:
     """A fixed value, or a table of them."""
-    return not term.reads_the_log or term.op == "lookup" or (term.op == "convert" and _is_limit(term.args[0]))
+    return not term.reads_the_log or term.op == "lookup" or (term.op == "convert" and is_a_limit(term.args[0]))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from vv.checks.functions import STATISTICS
+from vv.checks.relevance import is_a_limit
 from vv.checks.terms import COMPARISONS, Term
 
 _IN_THE_CURVES_UNIT = ("max", "min", "first", "last", "at", "mean", "percentile", "rms")
@@ -13,38 +14,44 @@ _IN_THE_CURVES_UNIT = ("max", "min", "first", "last", "at", "mean", "percentile"
 
 @dataclass(frozen=True, slots=True)
 class Threshold:
-    """A curve that a check watches, and the levels at which it draws the line."""
+    """A curve that a check watches, and what it holds that curve to."""
 
     curve: Term
-    levels: tuple[float, ...]  # in the curve's unit
+    limit: Term | None  # None where there is no line to draw, as where the curve only says when the check applies
+    lines: tuple[tuple[float, float], ...]  # each as the factor and the shift from the limit to the curve's unit
     applies_to: str  # empty for each sample, or a statistic such as "mean"
-    is_limit: bool = True  # false where it only says when the check applies
+    is_guard: bool
 
 
-def thresholds(check: Term, is_limit: bool = True) -> Iterator[Threshold]:
-    """The curve under each comparison, with the levels at which it is compared, if they are fixed."""
-    pairs = (check.args, check.args[::-1]) if check.op in COMPARISONS else ()
-    for side, other in pairs:
-        yield from _watched(side, other.numbers if other.op == "number" else (), is_limit)
+def thresholds(check: Term, is_guard: bool = False) -> Iterator[Threshold]:
+    """The curve under each comparison."""
+    if check.op in COMPARISONS:
+        side, other = check.args[::-1] if is_a_limit(check.args[0]) else check.args
+        is_drawn = not (is_guard or other.is_text or other.uses("measure"))
+        yield from _watched(side, other if is_drawn else None, is_guard)
+        yield from () if is_a_limit(other) or other.uses("reference") else _watched(other, None, True)
     if check.op in ("is_true", "changes", "missing"):
-        yield from _watched(check.args[0], (), is_limit)
+        yield from _watched(check.args[0], None, is_guard)
     for index, argument in enumerate(check.args):
-        is_guard = (check.op in ("implies", "if") and index == 0) or check.op in ("time_of", "rises", "falls")
-        yield from thresholds(argument, is_limit and not is_guard)
-    yield from thresholds(check.where, False) if check.where else ()
+        selects = (check.op in ("implies", "if") and index == 0) or (check.op == "at" and index == 1)
+        yield from thresholds(argument, is_guard or selects or check.op in ("time_of", "rises", "falls"))
+    yield from thresholds(check.where, True) if check.where else ()
 
 
-def _watched(side: Term, levels: tuple[float, ...], is_limit: bool) -> Iterator[Threshold]:
+def _watched(side: Term, limit: Term | None, is_guard: bool) -> Iterator[Threshold]:
     statistic = ""
+    lines: tuple[tuple[float, float], ...] = ((1.0, 0.0),)
     while side.op in ("abs", "convert", *STATISTICS) or (not side.varies and len(side.args) == 1):
         if side.op == "abs":
-            levels = tuple(dict.fromkeys([*levels, *(-level + 0.0 for level in levels)]))
+            lines = (*lines, *((-factor, -shift) for factor, shift in lines))
         elif side.op == "convert":
-            levels = tuple((level - side.numbers[1]) / side.numbers[0] for level in levels)
+            lines = tuple(
+                (factor / side.numbers[0], (shift - side.numbers[1]) / side.numbers[0]) for factor, shift in lines
+            )
         elif side.op not in _IN_THE_CURVES_UNIT:
-            levels = ()
+            limit = None
         elif side.op not in ("max", "min"):
             statistic = side.op
         side = side.args[0]
     if side.varies and not side.is_condition and side.op != "time" and not side.uses("measure"):
-        yield Threshold(side, levels, statistic, is_limit)
+        yield Threshold(side, limit, lines if limit else (), statistic, is_guard)

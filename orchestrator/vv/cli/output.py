@@ -20,6 +20,8 @@ STYLES = {
     "error": "magenta",
     "inconclusive": "yellow",
     "unverified": "yellow",
+    "not_applicable": "dim",
+    "study": "blue",
 }
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 

@@ -15,7 +15,7 @@ from rich.progress_bar import ProgressBar
 from rich.text import Text
 
 from vv.cli.output import STYLES, console, plain, warn
-from vv.workflows.scheduler import Progress, Watch
+from vv.workflows.progress import Progress, Watch
 
 _LINE_EVERY = 2.0  # s, where there is no terminal
 _MOST_RUNNING = 8

@@ -3,50 +3,82 @@
 from __future__ import annotations
 
 import collections
+from collections.abc import Iterator
 from typing import NoReturn
 
 import typer
 from rich.text import Text
 
 from vv.advice.siblings import siblings_of
-from vv.base.formatting import count, share
+from vv.base.formatting import count, share, some_of
 from vv.base.problems import Location
+from vv.checks.verdict import WORST_FIRST
 from vv.cli.output import STYLES, console, plain, say, table, warn
-from vv.report.sections import search, summary_text
-from vv.store.level_names import describe, design_name
+from vv.report.sections import search, status, summary_text
+from vv.report.sections.advice_text import against_first
+from vv.report.sections.caveats import caveats
+from vv.report.sections.measured import shown
+from vv.report.sections.status import RequirementStatus
+from vv.store.level_names import describe, design_name, factor_name
 from vv.store.results import Results, Search, Tally
 from vv.store.snapshot import ProjectSnapshot
 from vv.store.stored_run import StoredRun
+from vv.verdicts.rollup import with_gate_verdicts
+from vv.verdicts.scores import deciding_cases, tally
 
 _MOST = 12  # requirements, and designs
 
 
 def finish(stored: StoredRun) -> NoReturn:
-    snapshot, results = stored.snapshot, stored.results
+    """The gate comes first, and its rivals after it. It is said again at the end, which is what stays on the screen."""
+    snapshot, results = stored.snapshot, with_gate_verdicts(stored.snapshot, stored.results)
     _print_errors(results)
-    _print_requirements(snapshot, results)
+    banner = summary_text.banner(snapshot, results)
+    word = Text(banner.word, f"bold {STYLES[banner.style]}")
+    console().print(
+        Text.assemble(word, "  ", plain(f"{banner.lead} {banner.decision}".strip())), end="\n\n", soft_wrap=True
+    )
+    found = status.statuses(snapshot, results)
+    _print_requirements(snapshot, results, list(found.values()))
+    if rivals := summary_text.rivals_summary(results):
+        say(f"\n{rivals}")
     _print_advice(snapshot, results)
     if results.search:
         _print_search(snapshot, results, results.search)
     else:
         _print_scores(snapshot, results)
     say()
-    verdict = Text(results.verdict.upper(), f"bold {STYLES[results.verdict]}")
-    console().print(Text.assemble(verdict, "  ", plain(summary_text.headline(results))), soft_wrap=True)
-    siblings = siblings_of(snapshot, results.cases)
-    notices = (
-        summary_text.partial_notice(snapshot, results),
-        summary_text.real_time_notice(results),
-        siblings and siblings.summary,
-    )
-    for line in (*notices, *summary_text.design_notes(results), *results.provenance.notes):
-        if line:
-            say(line)
-    reused = sum(case.reused for case in results.cases)
-    say(f"{summary_text.case_summary(results)}{f' {reused:,} reused an earlier log.' if reused else ''}")
-    say(summary_text.gate_summary(snapshot, results))
+    for line in filter(None, _notices(snapshot, results, list(found.values()))):
+        say(line)
+    say(summary_text.case_summary(results))
+    console().print(Text.assemble(word, "  ", plain(summary_text.gate_summary(snapshot, results))), soft_wrap=True)
     print_files(stored)
     raise typer.Exit(results.exit_code)
+
+
+def _notices(snapshot: ProjectSnapshot, results: Results, found: list[RequirementStatus]) -> Iterator[str | None]:
+    siblings = siblings_of(snapshot, results.cases)
+    yield from (
+        summary_text.partial_notice(snapshot, results),
+        summary_text.real_time_notice(results),
+        siblings.summary if siblings else None,
+    )
+    yield from (*summary_text.design_notes(results), *results.provenance.notes)
+    for fault, broken in results.advice.faults.items():
+        yield f"The fault {fault} breaks {some_of(list(broken), _MOST) or 'nothing'}."
+    if results.advice.faults and results.advice.never_broken:
+        yield f"Never broken in any case, and so perhaps unable to fail: {some_of(results.advice.never_broken, _MOST)}."
+    for gap in status.shortfalls(snapshot, results, found):
+        yield (
+            f"{gap.title}: {some_of(gap.requirements, _MOST)}."
+            if gap.requirements and gap.title in ("Waived", "Suspect")
+            else None
+        )
+    for caveat in caveats(snapshot, results):
+        yield caveat.text + (f" Case {some_of([str(case.number) for case in caveat.cases])}." if caveat.cases else "")
+    if not results.interrupted:
+        yield from (f"Lacks evidence: {text}" for text in results.lacking[:_MOST])
+        yield f"and {len(results.lacking) - _MOST:,} more, which the report gives" if results.lacking[_MOST:] else None
 
 
 def print_files(stored: StoredRun) -> None:
@@ -54,9 +86,9 @@ def print_files(stored: StoredRun) -> None:
         warn(warning)
     if stored.results.search and (kept := stored.results.search.regression):
         say(f"Regression cases: {Location.of(stored.folder / kept)}")
-    for label, name in (("HTML", "index.html"), ("PDF", "report.pdf")):
+    for label, name in (("HTML", "index.html"), ("PDF", "report.pdf"), ("Summary", "summary.pdf")):
         if (stored.folder / name).exists():
-            say(f"{label + ':':6}{Location.of(stored.folder / name)}")
+            say(f"{label + ': ':6}{Location.of(stored.folder / name)}")
 
 
 def _print_errors(results: Results) -> None:
@@ -71,28 +103,38 @@ def _print_errors(results: Results) -> None:
         warn(f"and {count(len(groups) - 5, 'other reason')}, which the report gives")
 
 
-def _print_requirements(snapshot: ProjectSnapshot, results: Results) -> None:
-    listed = list(snapshot.requirements)
-    if len(listed) > _MOST:
-        listed = [r for r in listed if results.requirements[r.id].verdict != "pass"][:_MOST]
-    rows = table("Requirement", "Verdict", "Why")
-    for requirement in listed:
-        result = results.requirements[requirement.id]
-        why = [result.reason] if result.reason else []
-        for name in requirement.verified_by:
-            if name in results.scores and (tally := results.scores[name].tally).failed:
-                why.append(f"{name} fails in {tally.failed} of {count(tally.cases, 'case')}")
-                causes = results.advice.causes.get(name, ())[:3]
-                why += (f"  {c.failed} of {c.cases} where {describe(c.when, snapshot.factors)}" for c in causes)
-                why += (
-                    f"  {' × '.join(e.factors)} moves its score by {share(e.size)}"
-                    for e in results.advice.effects.get(name, ())[:2]
-                    if e.significant
-                )
-        verdict = Text(result.verdict, STYLES[result.verdict])
-        rows.add_row(plain(f"{requirement.id} {requirement.title}"), verdict, plain("\n".join(why)))
+def _print_requirements(snapshot: ProjectSnapshot, results: Results, listed: list[RequirementStatus]) -> None:
+    cases = deciding_cases(results)
+    has_rivals = len(cases) < len(results.cases)
+    if len(listed) > 2 * _MOST:
+        listed = sorted(
+            (own for own in listed if own.verdict != "pass"), key=lambda own: WORST_FIRST.index(own.verdict)
+        )[:_MOST]
+    rows = table("Requirement", "At the gate" if has_rivals else "Verdict", "Worst", "Why")
+    for own in listed:
+        why = [own.reason] if own.reason else []
+        for name in own.requirement.verified_by:
+            if name in results.scores and (counted := tally(cases, name)).failed and name not in results.rates:
+                why.append(f"{name} fails in {counted.failed} of {count(counted.cases, 'case')}")
+                why += () if has_rivals else _causes(snapshot, results, name)
+        worst = next((f"{text}, case {w.case.number}" for w in own.worst[:1] if (text := str(shown(w.outcome)))), "")
+        verdict = Text(own.verdict.replace("_", " ") + " (waived)" * own.is_waived, STYLES[own.verdict])
+        rows.add_row(
+            plain(f"{own.requirement.id} {own.requirement.title}"), verdict, plain(worst), plain("\n".join(why))
+        )
     if listed:
         console().print(rows)
+
+
+def _causes(snapshot: ProjectSnapshot, results: Results, verifier: str) -> Iterator[str]:
+    factors = {factor.name: factor for factor in snapshot.factors}
+    for cause in results.advice.causes.get(verifier, ())[:3]:
+        yield f"  {cause.failed} of {cause.cases} where {describe(cause.when, snapshot.factors)}"
+    for effect in (effect for effect in results.advice.effects.get(verifier, ())[:2] if effect.significant):
+        yield (
+            f"  {' × '.join(factor_name(factors[name], name) for name in effect.factors)} "
+            f"moves its score by {share(effect.size)}"
+        )
 
 
 def _print_search(snapshot: ProjectSnapshot, results: Results, found: Search) -> None:
@@ -116,26 +158,37 @@ def _print_search(snapshot: ProjectSnapshot, results: Results, found: Search) ->
 def _print_advice(snapshot: ProjectSnapshot, results: Results) -> None:
     designs = results.advice.designs
     if len(designs) > 1:
-        rows = table("Rank", "Design", "Passed", "95 %", "Against the first")
+        rows = table("Place", "Design", "Passed", "95 %", "Against the first")
         for place, design in enumerate(designs[:_MOST]):
-            notes = ["worse" if design.behind_leader else "not distinguishable"] if place else []
+            notes = (
+                [against_first(design, snapshot, results).partition(".")[0].partition(":")[0].lower()] if place else []
+            )
             notes += [f"better at {', '.join(design.better_at)}"] if design.better_at else []
             notes += [f"worse at {', '.join(design.worse_at)}"] if design.worse_at else []
-            passed, name = f"{design.tally.passed}/{design.tally.cases}", plain(design_name(design.factors))
-            rows.add_row(str(design.rank), name, passed, _interval(design.tally), plain("; ".join(notes)))
+            passed, name = (
+                f"{design.tally.passed}/{design.tally.cases}",
+                plain(design_name(design.factors, snapshot.factors)),
+            )
+            rows.add_row(
+                str(design.place or design.rank), name, passed, _interval(design.tally), plain("; ".join(notes))
+            )
         console().print("", rows, sep="")
         say(f"\n{results.advice.decision}")
     if designs and designs[0].domain and len(results.cases) > 1:
         say(f"Operating domain{' of that design' if designs[1:] else ''}: {designs[0].domain.text}.")
 
 
-def _interval(tally: Tally) -> str:
-    return "–".join(map(share, tally.interval))
+def _interval(counted: Tally) -> str:
+    return "–".join(map(share, counted.interval)) if counted.cases else ""
 
 
-def _cell(tally: Tally) -> Text:
-    errors = f" {tally.errors}!" if tally.errors else ""
-    return Text(share(tally.score) + errors, "green" if tally.score == 1 else "red" if tally.score < 0.5 else "yellow")
+def _cell(counted: Tally) -> Text:
+    if not counted.cases:
+        return Text("–", "dim")
+    errors = f" {counted.errors}!" if counted.errors else ""
+    return Text(
+        share(counted.score) + errors, "green" if counted.score == 1 else "red" if counted.score < 0.5 else "yellow"
+    )
 
 
 def _print_scores(snapshot: ProjectSnapshot, results: Results) -> None:
@@ -143,7 +196,7 @@ def _print_scores(snapshot: ProjectSnapshot, results: Results) -> None:
     if not results.scores:
         return
     out, scores = console(), results.scores
-    by = next(iter(scores.values())).by
+    by = next(iter(scores.values())).tallies
     levels = [(f.name, label) for f in summary_text.factors_in_order(snapshot) for label in by[f.name]][:60]
     names = [design_name({name: label}) for name, label in levels]
     labels = [label for _, label in levels]

@@ -14,10 +14,10 @@ from vv.base.problems import BadInput, Problems
 from vv.base.tables.archives import MAX_UNPACKED_BYTES, ZIP, open_zip, unpack
 from vv.base.tables.writing import MAX_SHEET_CELL, csv_text, workbook
 from vv.base.text import read_bytes, save
-from vv.exchange.items import Bundle, Item, Relation
+from vv.exchange.items import Bundle, Item, Relation, Status
 from vv.exchange.merging import as_list
 from vv.exchange.reqif.write import TOOL, write_reqif, write_reqifz
-from vv.exchange.resolve_links import Entry
+from vv.exchange.resolve_links import OF_ALL_CHECKS, Entry
 from vv.exchange.sheets import sheet_rows
 from vv.exchange.yaml_text import dumped, plain_data
 from vv.project.reading.document import load_document
@@ -38,9 +38,12 @@ def _definitions(specification: Specification) -> dict[str, Entry]:
         top = plain_data(node) if node else {}
         if top.get("text"):
             found[first].setdefault("text", top["text"])
+        if formulas := {name: text for name, text in (top.get("define") or {}).items() if isinstance(text, str)}:
+            found[first].setdefault("define", {}).update(formulas)  # a measure in Python stays with its project
         for verifier in as_list(top.get("verifiers")):
-            if "check" in verifier and top.get("max_gap"):
-                verifier.setdefault("max_gap", top["max_gap"])
+            verifier |= {
+                key: top[key] for key in OF_ALL_CHECKS if "check" in verifier and top.get(key) and key not in verifier
+            }
             found.setdefault(homes.get(verifier["id"], first), {}).setdefault("verifiers", []).append(verifier)
         for waiver in as_list(top.get("waivers")):
             found[first].setdefault("waivers", []).append(waiver)
@@ -62,7 +65,7 @@ def _attachments(requirement: Requirement, files: dict[str, bytes]) -> tuple[str
     return tuple(names)
 
 
-def bundle_of(specification: Specification, verdicts: Mapping[str, tuple[str, str]]) -> Bundle:
+def bundle_of(specification: Specification, statuses: Mapping[str, Status]) -> Bundle:
     definitions = _definitions(specification)
     files: dict[str, bytes] = {}
     items = [
@@ -81,7 +84,7 @@ def bundle_of(specification: Specification, verdicts: Mapping[str, tuple[str, st
             _attachments(r, files),
             r.foreign_id,
             dumped(definitions[r.id]).strip() if definitions.get(r.id) else "",
-            *verdicts.get(r.id, ("", "")),
+            statuses.get(r.id, Status()),
         )
         for r in specification.requirements
     ]

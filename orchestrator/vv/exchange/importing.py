@@ -17,12 +17,13 @@ from vv.base.tables.archives import MAX_UNPACKED_BYTES, ZIP, open_zip
 from vv.base.text import read_bytes, read_text, save
 from vv.exchange.doorstop import SETTINGS, read_doorstop
 from vv.exchange.items import Bundle, Remarks
-from vv.exchange.merging import Changes, as_list, merge_definitions, merge_list, merge_requirements
+from vv.exchange.merging import Changes, as_list, merge_definitions, merge_formulas, merge_list, merge_requirements
 from vv.exchange.plugin_import import read_by_plugin
 from vv.exchange.resolve_links import CARRIED, Entry, definitions_of, entry_of, link_entry, settled
 from vv.exchange.yaml_text import Place, comments_of, file_text, plain_data
 from vv.project.reading import document
-from vv.project.requirements.specification import ATTACHMENTS, read_specification, yaml_files
+from vv.project.requirements.specification import ATTACHMENTS, Specification, read_specification, yaml_files
+from vv.project.requirements.suspects import mark_reworded
 
 FORMAT = 1  # of NAME.imported.json
 _ADVICE = [
@@ -108,9 +109,13 @@ def _neighbours(out: Path, bundle: Bundle, own_verifiers: set[str]) -> tuple[set
         for item in bundle.items
     ):
         return set(), set()
-    beside = yaml_files(out.parent) if out.absolute().parent.name == "requirements" else []
-    found = read_specification([file for file in beside if file != out], Problems())
+    found = _beside(out)
     return {r.id for r in found.requirements}, {v.id for v in found.verifiers}
+
+
+def _beside(out: Path) -> Specification:
+    beside = yaml_files(out.parent) if out.absolute().parent.name == "requirements" else []
+    return read_specification([file for file in beside if file != out], Problems())
 
 
 def _digest(content: bytes) -> str:
@@ -163,7 +168,12 @@ def import_requirements(source: Path, out: Path, mapping: Mapping[str, str]) -> 
         raise BadInput.at(out, message, "rename yours; or, if it is the same requirement, give it the source's text")
     _unlink(entries, set(changes.removed), remarks)
     top: Entry = {"imported_from": ""} | {key: fresh[key] for key in ("name", "text") if key in fresh} | present
-    top |= {"imported_from": source.resolve().name, "requirements": entries} | kept
+    formulas = merge_formulas(*(version.get("define") or {} for version in (base, present, fresh)))
+    if changed := [
+        name for name, text in formulas.items() if again and text != (present.get("define") or {}).get(name)
+    ]:
+        remarks.add("The source added or changed these definitions", *changed)
+    top |= {"imported_from": source.resolve().name, "define": formulas or [], "requirements": entries} | kept
     content = file_text({key: value for key, value in top.items() if value != []}, comments).encode()
     if len(content) > document.MAX_BYTES:
         message = f"the YAML would be larger than the limit of {document.MAX_BYTES >> 20} MB"
@@ -171,7 +181,10 @@ def import_requirements(source: Path, out: Path, mapping: Mapping[str, str]) -> 
     _check_attachments(folder, bundle.files, base.get("files", {}))
     for name, data in bundle.files.items():
         save(folder / name, data)
+    before = read_specification([out], Problems()) if again and changes.changed else None
     save(out, content)
+    if before and (suspect := mark_reworded(before, read_specification([out], Problems()), _beside(out), out)):
+        remarks.add("The text changed, so these links are suspect until vv review, in", *suspect)
     digests = base.get("files", {}) | {name: _digest(data) for name, data in bundle.files.items()}
     fresh["requirements"] = [
         {key: value for key, value in entry.items() if key not in ("title", "text")}

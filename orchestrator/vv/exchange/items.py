@@ -26,6 +26,17 @@ class Relation:
 
 
 @dataclass(frozen=True, slots=True)
+class Status:
+    """What a run says of a requirement."""
+
+    verdict: str = ""  # at the gate, if the run has one
+    reason: str = ""
+    rivals: str = ""  # a line for each design outside the gate
+    run: str = ""
+    date: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class Item:
     """A requirement, a heading or a note, in no tool's format."""
 
@@ -43,8 +54,7 @@ class Item:
     attachments: tuple[str, ...] = ()  # keys of the bundle's files
     foreign_id: str = ""
     definitions: str = ""  # YAML: the verifiers and waivers that travel with it
-    verdict: str = ""
-    reason: str = ""
+    status: Status = Status()
 
 
 class Remarks:

@@ -114,3 +114,11 @@ def merge_definitions(base: list[Entry], present: list[Entry], source: list[Entr
     was, mine, new = ({entry.get("id") or repr(entry): entry for entry in own} for own in (base, present, source))
     merged = (_value(was.get(name), mine.get(name), new.get(name)) or mine.get(name) for name in {**mine, **new})
     return [entry for entry in merged if entry]
+
+
+def merge_formulas(base: Entry, present: Entry, source: Entry) -> Entry:
+    """Those under `define`. None is ever removed, since the user's checks may read it."""
+    return {
+        name: _value(base.get(name), present.get(name), source.get(name)) or present.get(name) or source[name]
+        for name in {**present, **source}
+    }

@@ -32,8 +32,11 @@ _NAMES = {
     "source": "vv source",
     "verdict": "vv verdict",
     "reason": "vv reason",
+    "rivals": "vv rivals",
+    "run": "vv run",
+    "date": "vv date",
 }
-FIELDS = tuple(name for name in _NAMES if name not in ("definitions", "source", "verdict", "reason"))
+FIELDS = tuple(name for name, spellings in _NAMES.items() if spellings != f"vv {name}")
 ATTRIBUTE = "Attribute: "  # goes before an attribute's name that would be taken for a field's
 _NOT_BINDING = re.compile(
     r"(heading|header|chapter|section|title|folder|document|note|comment|info|information|informative|informational"

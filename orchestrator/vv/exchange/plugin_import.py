@@ -15,7 +15,7 @@ from vv.base.problems import BadInput, Location, Problems
 from vv.base.tables.archives import MAX_UNPACKED_BYTES
 from vv.base.text import read_bytes
 from vv.exchange.items import Bundle, Item, Relation, Remarks, attach
-from vv.exchange.resolve_links import CARRIED
+from vv.exchange.resolve_links import CARRIED, OF_ALL_CHECKS, refuse_code
 from vv.plugins import Plugin
 from vv.project.reading.document import parse_document
 from vv.project.reading.fields import Fields, Ref, note_duplicates
@@ -33,6 +33,7 @@ def read_by_plugin(plugin: Plugin, path: Path, columns: Mapping[str, str], remar
         given = read(path)
     with plugin.blamed(path, "gave the wrong shape"):
         text = yaml.safe_dump(_plain(given), sort_keys=False)
+    refuse_code(given.get("define") if isinstance(given, Mapping) else None, path)
     problems = Problems()
     top = Fields(
         parse_document(text, Location.of(path).file, problems), "what it gave", REQUIREMENTS_FILE, problems, Path()
@@ -65,9 +66,9 @@ def _plain(given: object) -> Any:
 
 
 def _definitions(given: dict[str, Any], top: Fields) -> dict[str, Any]:
-    """What belongs to no single requirement. A file's own `max_gap` goes to each of its checks."""
-    kept = {key: given[key] for key in ("text", *CARRIED) if given.get(key)}
-    shared = {key: given[key] for key in ("max_gap",) if key in top}
+    """What belongs to no single requirement. What the file says of all checks goes to each."""
+    kept = {key: given[key] for key in ("text", "define", *CARRIED) if given.get(key)}
+    shared = {key: given[key] for key in OF_ALL_CHECKS if key in top}
     kept["verifiers"] = [v | (shared | v if "check" in v else {}) for v in kept.get("verifiers", ())]
     return kept
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import graphlib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from vv.project.reading.document import parse_document
 
 Entry = dict[str, Any]
 CARRIED = ("verifiers", "waivers", "loose_links")  # the lists that travel in "vv definitions"
+OF_ALL_CHECKS = ("max_gap", "lasts")  # keys of a file, which travel with each of its checks
 
 
 def definitions_of(items: list[Item], source: Path) -> Entry:
@@ -32,9 +33,19 @@ def definitions_of(items: list[Item], source: Path) -> Entry:
         if not lists or not sound or problems.errors:
             raise BadInput.at(source, f'the "vv definitions" of {item.id} are damaged', "empty them, or export again")
         top |= {key: found[key] for key in ("name", "text") if key in found}
+        refuse_code(found.get("define"), source)
+        top.setdefault("define", {}).update(found.get("define") or {})
         for key, entries in lists.items():
             top.setdefault(key, []).extend(entries)
     return {key: value for key, value in top.items() if value}
+
+
+def refuse_code(defined: object, source: Path) -> None:
+    if defined and not (
+        isinstance(defined, Mapping) and all(isinstance(own, str | int | float) for own in defined.values())
+    ):
+        message = "it defines something other than a formula, and no import may bring in code to be run"
+        raise BadInput.at(source, message, "write a measure in Python into a requirements file of your own")
 
 
 def _cyclic(above: dict[str, list[str]]) -> set[tuple[str, str]]:

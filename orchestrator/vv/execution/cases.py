@@ -15,8 +15,9 @@ from vv.project.code import Code, Program
 from vv.project.loading import home_of
 from vv.project.matrix.definition import Matrix, StopRule
 from vv.project.matrix.factors import Simulator
+from vv.project.matrix.faults import FAULTS, Fault, faults_of
 from vv.protocol.messages import Hello
-from vv.store.database import Identity
+from vv.store.records import Dependencies, Identity
 
 FAILED_STARTS = 3  # with no good one, after which a simulator or a program is given up
 
@@ -25,6 +26,7 @@ FAILED_STARTS = 3  # with no good one, after which a simulator or a program is g
 class LoopConfig:
     """What all the cases of a matrix share."""
 
+    root: Path  # the project's folder
     folder: Path  # the matrix's; simulators start here
     variant_folder: Path  # the architecture's; variants run here, so that paths in `with` are relative to it
     search: tuple[Path, ...]  # where `package.module:Class` is looked for, after that and the installed packages
@@ -38,6 +40,7 @@ class LoopConfig:
     timeout: float
     retries: int
     batch: int
+    depends_on: tuple[Path, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +61,14 @@ class CaseSetup:
     parameters: dict[str, Any]
     seed: int
     choices: tuple[ChosenVariant, ...]  # one for each component
+    values: dict[str, float | str] = field(default_factory=dict)  # of the parameters that the stop rule reads
+    faults: tuple[Fault, ...] = ()
+    member: int = 0  # in a suite, the place of its matrix's `LoopConfig`
+
+    @property
+    def source(self) -> tuple[int, Simulator]:
+        """Its simulator. The same command in another matrix may be another program."""
+        return self.member, self.simulator
 
     @property
     def programs(self) -> list[Program]:
@@ -70,11 +81,11 @@ class CaseSetup:
 
     def goes_with(self, other: CaseSetup) -> bool:
         """Whether the two can be stepped side by side."""
-        return (self.simulator, self.homes) == (other.simulator, other.homes) and not (self.programs or other.programs)
+        return (self.source, self.homes) == (other.source, other.homes) and not (self.programs or other.programs)
 
     @property
     def most_workers(self) -> int:
-        """How many may run such jobs at once, or 0 for all. What is already running serves one case at a time."""
+        """How many may run such cases at once, or 0 for all. What is already running serves one case at a time."""
         return 1 if any(program.url for program in self.programs) else self.simulator.instances
 
 
@@ -96,7 +107,12 @@ class Attempt:
     started: bool = True  # false if the simulator is why there is no identity
     ended_by: str = ""  # why a finished case ended before the stop time
     output: str | None = None  # the name of the file with the output that bears on it
-    earlier_faults: tuple[str, ...] = field(default=())
+    is_aborted: bool = False  # it ended by `stop.abort`, so the rest of the case is unknown
+    was_killed: bool = False  # its fault came from outside
+    earlier_faults: tuple[str, ...] = ()
+    earlier_logs: tuple[tuple[str, Log], ...] = ()  # of earlier tries, each with its fault
+    dependencies: tuple[Dependencies, ...] = ()
+    unobserved: str = ""  # as in a `CaseRecord`
     programs: tuple[Identity, ...] = ()  # of the variants that are programs
     environment: str = ""  # a hash of the packages that made it, if they are not this machine's
 
@@ -106,6 +122,7 @@ def loop_config(matrix: Matrix) -> LoopConfig:
     assert plant is not None
     folder = matrix.folder.absolute()
     return LoopConfig(
+        root=project_root(matrix),
         folder=folder,
         variant_folder=matrix.architecture.file.parent.absolute(),
         search=(folder, *([folder.parent] if folder.name == "testmatrix" else []), Path.cwd()),
@@ -119,14 +136,21 @@ def loop_config(matrix: Matrix) -> LoopConfig:
         timeout=matrix.timeout,
         retries=matrix.retries,
         batch=matrix.batch,
+        depends_on=matrix.depends_on,
     )
 
 
-def setup_of(case: Case, matrix: Matrix, plan: Plan, config: LoopConfig) -> CaseSetup:
+def setup_of(case: Case, matrix: Matrix, plan: Plan, config: LoopConfig, member: int = 0) -> CaseSetup:
     simulator = case.levels.get("simulator", matrix.simulators.levels[0]).value
     world = {name: level for name, level in case.levels.items() if name != "seed"}
     choices = tuple(_choice(component, case, plan, config) for component in config.components)
-    return CaseSetup(case.id, simulator, parameters_of(world, plan.factors), case.seed, choices)
+    read = {name for term in (matrix.stop.when, matrix.stop.abort) if term for name in term.named("parameter")}
+    values = matrix.parameters.values_in(case.levels) if read else {}
+    values = {name: values[name] for name in read if name in values}
+    faults = faults_of(case.levels.get(FAULTS))
+    return CaseSetup(
+        case.id, simulator, parameters_of(world, plan.factors), case.seed or 0, choices, values, faults, member
+    )
 
 
 def _choice(component: Component, case: Case, plan: Plan, config: LoopConfig) -> ChosenVariant:
@@ -158,3 +182,13 @@ def _rebased(value: Any, config: LoopConfig) -> Any:
         if config.folder != config.variant_folder and os.path.isfile(path):  # noqa: PTH113 (never raises)
             return os.path.relpath(path, config.variant_folder)
     return value
+
+
+def project_root(matrix: Matrix) -> Path:
+    """The folder that holds a project's files: the one above testmatrix/, or else the first that holds all."""
+    files = (matrix.folder / matrix.file.name, matrix.architecture.file)
+    homes = [Path(os.path.normpath(file.absolute())).parent for file in files]
+    if homes[0].name in ("testmatrix", "requirements"):
+        return homes[0].parent
+    shared = Path(os.path.commonpath(homes))
+    return shared if shared in (homes[0], homes[0].parent) and len(shared.parts) > 2 else homes[0]

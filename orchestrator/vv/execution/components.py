@@ -8,15 +8,16 @@ import pickle
 import random
 import traceback
 import zlib
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from vv import plugins
-from vv.base.units import DATA
+from vv.base.units import DATA, TEXT
 from vv.execution.cases import ChosenVariant, LoopConfig
 from vv.execution.programs import Programs
-from vv.execution.signals import Conversions, VariantFault, conversion
+from vv.execution.signals import Conversions, VariantFault, as_text, conversion
 from vv.project.architecture.components import Component
 from vv.project.code import Code, Program
 from vv.project.loading import describe_error, enter, home_of, load_object
@@ -48,7 +49,8 @@ class ComponentInstance:
         self.period, self._where = component.period, choice.code.where
         self._home = "" if isinstance(choice.code, Program) else home_of(choice.code)
         self.inputs = [port.signal for port in component.inputs]
-        self.numbers = [port.signal for port in component.outputs if port.unit != DATA]
+        self.numbers = [port.signal for port in component.outputs if port.unit not in (DATA, TEXT)]
+        self.texts = [port.signal for port in component.outputs if port.unit == TEXT]
         self.data = [port.signal for port in component.outputs if port.unit == DATA]
         self.conversions: Conversions = [
             (port.signal, *change)
@@ -66,9 +68,9 @@ class ComponentInstance:
         except BaseException as error:
             raise self._raised("could not be made:", error) from None
 
-    def run(self, time: float, signals: dict[str, Any]) -> None:
-        """Step the variant, and put its outputs among the signals."""
-        inputs = {name: signals[name] for name in self.inputs}
+    def run(self, time: float, seen: Mapping[str, Any], signals: dict[str, Any]) -> None:
+        """Step the variant on the signals as it sees them, and put its outputs among the true ones."""
+        inputs = {name: seen[name] for name in self.inputs}
         for name, factor, shift in self.conversions:
             inputs[name] = inputs[name] * factor + shift
         if self._home:
@@ -81,6 +83,8 @@ class ComponentInstance:
             for name in self.numbers:
                 value = outputs[name]
                 signals[name] = value if type(value) is float else self._number(name, value)
+            for name in self.texts:
+                signals[name] = self._text(name, outputs[name])
             for name in self.data:
                 signals[name] = outputs[name]
         except (LookupError, TypeError):
@@ -88,6 +92,12 @@ class ComponentInstance:
                 raise VariantFault(f"{self.label} returned {outputs!r:.60}, not a mapping of its outputs") from None
             given = ", ".join(map(str, outputs.keys())) or "nothing"
             raise VariantFault(f'{self.label} did not return its output "{name}" (it gave {given})') from None
+
+    def _text(self, name: str, value: object) -> str | None:
+        try:
+            return as_text(value)
+        except TypeError:
+            raise VariantFault(f'{self.label} returned {value!r:.60} as "{name}", which must be text') from None
 
     def _number(self, name: str, value: Any) -> Any:
         if type(value) in (int, bool) and abs(value) < 2**63:

@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 import collections
+import math
 import struct
 from collections.abc import Callable, Generator, MutableSequence
+from dataclasses import dataclass
 from typing import Any
 
 import msgspec
 import numpy as np
 
-from vv.base.units import DATA
+from vv.base.periods import is_due
+from vv.base.units import DATA, TEXT
 from vv.checks.live import watcher
 from vv.checks.log import Log
 from vv.execution.cases import CaseSetup, LoopConfig
 from vv.execution.components import ComponentInstance
+from vv.execution.faults import Injector
 from vv.execution.images import ImageSampler, is_image
 from vv.execution.peer import Refusal
 from vv.execution.plant import Plant
 from vv.execution.programs import Programs
 from vv.project.code import Program
-from vv.protocol.messages import Reset, State, Step, is_due
+from vv.protocol.messages import Reset, State, Step
 
 # The pulse is three integers that the worker's supervisor can read, even while a variant loops for ever.
 STEP, COMPONENT, BEATS = range(3)  # COMPONENT counts from 1; 0 stands for vv and the simulator
@@ -44,6 +48,7 @@ class Recorder:
         self.config = config
         self.numbers = [name for name, unit in config.units.items() if unit != DATA]
         self.data: dict[str, dict[int, str]] = {name: {} for name, unit in config.units.items() if unit == DATA}
+        self.texts: dict[str, dict[str, int]] = {name: {} for name, unit in config.units.items() if unit == TEXT}
         self.rows = 0
         self._albums: dict[str, ImageSampler] = collections.defaultdict(ImageSampler)
         self._buffer = bytearray()
@@ -61,6 +66,11 @@ class Recorder:
             self.data[name][self.rows] = text.decode() if len(text) <= MAX_DATA_BYTES else f'"<{len(text)} bytes>"'
 
     def add_row(self, signals: dict[str, Any]) -> None:
+        if self.texts:
+            signals = signals | {
+                name: math.nan if signals[name] is None else known.setdefault(signals[name], len(known))
+                for name, known in self.texts.items()
+            }
         self._buffer += self._pack(*[signals[name] for name in self.numbers])
         self.rows += 1
 
@@ -68,6 +78,10 @@ class Recorder:
         """Each number, and the data that was made on that row."""
         count, row = len(self.numbers), self.rows - 1
         numbers = dict(zip(self.numbers, struct.unpack_from(f"{count}d", self._buffer, 8 * count * row), strict=True))
+        numbers |= {
+            name: None if math.isnan(numbers[name]) else list(known)[int(numbers[name])]
+            for name, known in self.texts.items()
+        }
         return numbers | {name: msgspec.Raw(made[row]) for name, made in self.data.items() if row in made}
 
     def log(self) -> Log:
@@ -76,7 +90,13 @@ class Recorder:
         for name, album in self._albums.items():
             self.data[name] |= {row: self._json(image).decode() for row, image in album.by_row().items()}
         data = {name: [made.get(row) for row in range(self.rows)] for name, made in self.data.items()}
-        return Log(clock(self.rows, self.config.step), signals, self.config.units, data)
+        return Log(
+            clock(self.rows, self.config.step),
+            signals,
+            self.config.units,
+            data,
+            {name: tuple(known) for name, known in self.texts.items()},
+        )
 
 
 def clock(rows: int, step: float) -> np.ndarray[Any, np.dtype[np.float64]]:
@@ -84,7 +104,15 @@ def clock(rows: int, step: float) -> np.ndarray[Any, np.dtype[np.float64]]:
     return np.round(np.arange(rows) * step, 12)
 
 
-Loop = Generator[Reset | Step, State, str]
+@dataclass(frozen=True, slots=True)
+class Ending:
+    """Why a case ended before its stop time, if it did."""
+
+    reason: str = ""
+    is_abort: bool = False
+
+
+Loop = Generator[Reset | Step, State, Ending]
 Steer = Callable[[Loop, Recorder], Loop]  # wraps a loop, to watch it and to hold it between steps
 
 
@@ -107,8 +135,10 @@ def case_loop(
         instances.append((pulse[COMPONENT], ComponentInstance(component, choice, config, case.seed, programs)))
     pulse[COMPONENT] = 0
     step, stop = config.step, config.stop
-    should_stop = watcher(stop.when) if stop.when else None
+    should_stop, should_abort = (watcher(term, case.values) if term else None for term in (stop.when, stop.abort))
     signals: dict[str, Any] = {}
+    injector = Injector(case.faults, config.units, step, case.seed, signals) if case.faults else None
+    seen = injector.seen if injector else signals
     state = yield plant.reset(case)
     for index, time in enumerate(clock(config.steps + 1, step).tolist()):
         pulse[STEP] = index
@@ -116,19 +146,25 @@ def case_loop(
             raise Refusal(f'ended the case with "{state.done[:200]}", which is not listed under stop.done')
         if came := plant.take(state, index, signals):
             recorder.add_data(came, signals)
+        if injector:
+            injector.apply(time, (*plant.numbers, *plant.texts, *plant.data))
         for number, instance in instances:
             if instance.period is None or instance.period == step or is_due(index, step, instance.period):
                 pulse[COMPONENT] = number
-                instance.run(time, signals)
+                instance.run(time, seen, signals)
                 if instance.data:
                     recorder.add_data(instance.data, signals)
+            if injector:
+                injector.apply(time, (*instance.numbers, *instance.texts, *instance.data))
         pulse[COMPONENT] = 0
         recorder.add_row(signals)
         plant.check_commands(signals)
+        if should_abort and should_abort(time, signals) > 0 and stop.abort and index < config.steps:
+            return Ending(f"the abort condition held: {stop.abort.text}", is_abort=True)
         if state.done:
-            return f"the simulator was done: {state.done}"
+            return Ending(f"the simulator was done: {state.done}")
         if should_stop and should_stop(time, signals) > 0 and stop.when:
-            return f"the stop condition held: {stop.when.text}"
+            return Ending(f"the stop condition held: {stop.when.text}")
         if index < config.steps:
-            state = yield plant.step(signals)
-    return ""
+            state = yield plant.step(seen)
+    return Ending()

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import os
+import shutil
 import sys
 import time
 from pathlib import Path
@@ -12,6 +14,7 @@ import msgspec
 
 from vv import plugins
 from vv.base.processes import ReapedProcess
+from vv.execution.observing.observation import Observation, Resolver, descendants, new_notes, observing
 from vv.project.matrix.factors import Simulator
 from vv.protocol.messages import (
     PROTOCOL,
@@ -51,10 +54,23 @@ def command_of(simulator: Simulator) -> list[str]:
     return [sys.executable if first == "python" else first, *rest]
 
 
+def _is_python(program: str, folder: Path) -> bool:
+    """Python itself, or a script that starts with it."""
+    with contextlib.suppress(OSError), Path(folder, shutil.which(program) or program).open("rb") as file:
+        if (first := file.readline(200)).startswith(b"#!"):
+            return b"python" in first
+    return Path(program).name.startswith("python")
+
+
 class Peer:
     """vv's connection to one simulator or program, and the process behind it if vv started that."""
 
-    def __init__(self, simulator: Simulator, timeout: float, answers: Any = FromSimulator) -> None:
+    def __init__(
+        self, simulator: Simulator, timeout: float, answers: Any = FromSimulator, resolver: Resolver | None = None
+    ) -> None:
+        """With a `resolver`, what its process reads is observed."""
+        self.observation = Observation(new_notes(), resolver) if resolver and not simulator.url else None
+        self._is_python = False
         self.simulator, self.timeout = simulator, timeout
         self.process: ReapedProcess | None = None
         self.hello: Hello | None = None
@@ -85,7 +101,10 @@ class Peer:
         )
         deadline = time.monotonic() + patience
         with contextlib.closing(Listener()) as listener:
-            process = self.process = ReapedProcess(command_of(self.simulator), folder, output, {"VV_URL": listener.url})
+            command, env = command_of(self.simulator), {"VV_URL": listener.url}
+            env |= observing(self.observation.notes, os.environ) if self.observation else {}
+            self._is_python = _is_python(command[0], folder)
+            process = self.process = ReapedProcess(command, folder, output, env)
             connection = listener.accept(lambda: not process.has_ended() and time.monotonic() < deadline)
         if connection is not None:
             return connection
@@ -128,6 +147,22 @@ class Peer:
             return SimulatorFault(f"reported an error: {message.message[:2000]}")
         return SimulatorFault(f'sent "{message.__struct_config__.tag}" where "{wanted}" belongs')
 
+    def observe(self) -> None:
+        """Take in what its processes have read so far."""
+        if self.observation and self.process:
+            self.observation.update(descendants(self.process.reaper_id) if self.is_open else ())
+
+    @property
+    def unobserved(self) -> str:
+        """Which of the project's files it may have read unseen, as in a `CaseRecord`."""
+        if self.observation is None:
+            return "code"
+        return (
+            ""
+            if self._is_python and self.observation.pythons and not self.observation.has_started_a_program()
+            else "all"
+        )
+
     def hang_up(self) -> None:
         if self._connection is not None:
             self._connection.close()
@@ -137,6 +172,9 @@ class Peer:
         self.hang_up()
         if self.process is not None:
             self.process.end()
+        if self.observation is not None and os.path.exists(self.observation.notes):  # noqa: PTH110
+            self.observe()
+            self.observation.close()
 
     def explain(self, fault: SimulatorFault) -> str:
         """What it did, once it is closed: a process that went away says how it ended."""

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 import struct
+from collections.abc import Mapping
 from typing import Any
 
-from vv.base.units import DATA
+from vv.base.periods import is_due
+from vv.base.units import DATA, TEXT
 from vv.execution.cases import CaseSetup, LoopConfig
 from vv.execution.signals import VariantFault, conversions
-from vv.protocol.messages import Hello, Reset, SimulatorFault, State, Step, is_due, with_arrays
+from vv.protocol.messages import Hello, Reset, SimulatorFault, State, Step, with_arrays
 
 
 def periods(config: LoopConfig) -> dict[str, float]:
@@ -37,10 +39,11 @@ class Plant:
         commands = {port.signal: config.units[port.signal] for port in config.plant.inputs}
         self._incoming = conversions(hello.signals, signals, "signal", to_ours=True)
         self._outgoing = conversions(hello.commands, commands, "command", to_ours=False)
-        self.numbers = [name for name, unit in signals.items() if unit != DATA]
+        self.numbers = [name for name, unit in signals.items() if unit not in (DATA, TEXT)]
+        self.texts = [name for name, unit in signals.items() if unit == TEXT]
         self.data = [name for name, unit in signals.items() if unit == DATA]
         self._commands = list(commands)
-        self._number_commands = [name for name, unit in commands.items() if unit != DATA]
+        self._number_commands = [name for name, unit in commands.items() if unit not in (DATA, TEXT)]
         self._periods = periods(config)
         self._as_numbers = struct.Struct(f"{len(self.numbers)}d").pack
 
@@ -48,7 +51,7 @@ class Plant:
         signals = [port.signal for port in self.config.plant.outputs]
         return Reset(self.config.scenario, case.parameters, case.seed, self.config.step, signals, self._periods)
 
-    def step(self, signals: dict[str, Any]) -> Step:
+    def step(self, signals: Mapping[str, Any]) -> Step:
         commands = {name: signals[name] for name in self._commands}
         for name, factor, shift in self._outgoing:
             commands[name] = commands[name] * factor + shift
@@ -73,6 +76,8 @@ class Plant:
         signals.update(zip(self.numbers, values, strict=False))
         for name, factor, shift in self._incoming:
             signals[name] = signals[name] * factor + shift
+        for name in self.texts:
+            signals[name] = text_in(name, sent)
         came = []
         for name in self.data:
             if name not in self._periods or is_due(index, step, self._periods[name]):
@@ -98,3 +103,11 @@ def number_in(name: str, sent: dict[str, Any]) -> Any:
     if type(value) is float or (type(value) in (int, bool) and abs(value) < 1e308):
         return value
     raise SimulatorFault(f'sent {value!r:.60} as "{name}", which must be a number')
+
+
+def text_in(name: str, sent: dict[str, Any]) -> str | None:
+    if name not in sent:
+        raise SimulatorFault(f'omitted the signal "{name}"')
+    if (value := sent[name]) is None or type(value) is str:
+        return value
+    raise SimulatorFault(f'sent {value!r:.60} as "{name}", which must be text')

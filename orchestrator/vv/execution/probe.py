@@ -9,11 +9,12 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from vv.base.units import DATA
+from vv.base.periods import is_due
+from vv.base.units import DATA, TEXT
 from vv.execution.peer import Peer
-from vv.execution.plant import check_time, number_in
+from vv.execution.plant import check_time, number_in, text_in
 from vv.project.matrix.factors import Simulator
-from vv.protocol.messages import Error, Hello, Reset, SimulatorFault, State, Step, is_due, with_arrays
+from vv.protocol.messages import Error, Hello, Reset, SimulatorFault, State, Step, with_arrays
 
 Rows = list[dict[str, Any]]
 
@@ -25,7 +26,7 @@ class Script:
     reset: Reset
     steps: int
     switched: list[str]  # commands that go between 0 and 1, which suits a switch, a choice and an amount alike
-    held: dict[str, float]
+    held: dict[str, Any]
     phase: int = 0
 
     def another(self) -> Script:
@@ -74,7 +75,9 @@ class Probe:
         check_time(state, index, reset.step)
         row: dict[str, Any] = {"": state.done}
         for name in reset.signals:
-            if self.peer.hello.signals[name] != DATA:
+            if self.peer.hello.signals[name] == TEXT:
+                row[name] = text_in(name, state.signals)
+            elif self.peer.hello.signals[name] != DATA:
                 row[name] = number_in(name, state.signals)
             elif name not in reset.periods or is_due(index, reset.step, reset.periods[name]):
                 if name not in state.signals:

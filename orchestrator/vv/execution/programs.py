@@ -12,20 +12,21 @@ from typing import Any
 import numpy as np
 
 from vv.execution.cases import FAILED_STARTS, ChosenVariant, LoopConfig, identity_of
+from vv.execution.observing.observation import Resolver
 from vv.execution.peer import Peer
 from vv.execution.signals import Conversions, VariantFault, conversions
 from vv.project.architecture.components import Component
 from vv.project.code import Program
 from vv.project.matrix.factors import Simulator
 from vv.protocol.messages import FromComponent, Inputs, Outputs, Ready, Setup, SimulatorFault, with_arrays
-from vv.store.database import Identity
+from vv.store.records import Identity
 
 
 class Programs:
     """Keeps a program from one case to the next, if it has the capability `reset`."""
 
-    def __init__(self, config: LoopConfig, output_folder: Path) -> None:
-        self.config, self.output_folder = config, output_folder
+    def __init__(self, config: LoopConfig, output_folder: Path, resolver: Resolver) -> None:
+        self.config, self.output_folder, self._resolver = config, output_folder, resolver
         self.name = "hello"  # of the case at hand, for the files that get the programs' output
         self._open: dict[tuple[str, Program], Peer] = {}
         self._used: dict[tuple[str, Program], Identity] = {}
@@ -59,7 +60,9 @@ class Programs:
         failed = self._failed_starts[program]
         if len(failed) >= FAILED_STARTS:
             raise VariantFault(failed[-1])
-        peer = Peer(Simulator(command=program.command, url=program.url), self.config.timeout, FromComponent)
+        peer = Peer(
+            Simulator(command=program.command, url=program.url), self.config.timeout, FromComponent, self._resolver
+        )
         output = self.output_folder / f"component{number}-{self.name}.txt"
         output.unlink(missing_ok=True)
         try:
@@ -70,6 +73,11 @@ class Programs:
             raise error from None
         failed.clear()
         return peer
+
+    @property
+    def at_work(self) -> list[Peer]:
+        """Those that take part in the case at hand."""
+        return [self._open[key] for key in self._used if key in self._open]
 
     def end_case(self) -> tuple[Identity, ...]:
         """Who took part in it, in running order."""

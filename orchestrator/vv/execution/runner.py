@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import MutableSequence
+import contextlib
+import functools
+import os
+import re
+import signal
+from collections.abc import Iterable, Mapping, MutableSequence
 from dataclasses import replace
 from pathlib import Path
 
 from vv.execution.cases import Attempt, CaseSetup, LoopConfig, identity_of
 from vv.execution.components import global_randomness, seed_globals
-from vv.execution.loop import BEATS, COMPONENT, STEP, Recorder, Steer, case_loop
+from vv.execution.loop import BEATS, COMPONENT, STEP, Ending, Recorder, Steer, case_loop
+from vv.execution.observing.observation import NOTES, Observation, Resolver
 from vv.execution.peer import Peer, Refusal
 from vv.execution.plant import Plant
 from vv.execution.programs import Programs
 from vv.execution.real_time import REAL_TIME, Pace, with_timing
 from vv.execution.signals import VariantFault
-from vv.project.code import Program
+from vv.project.code import Code, Program
 from vv.project.loading import forget_modules, has_changed_the_path, search_last
 from vv.project.matrix.factors import Simulator
 from vv.protocol.messages import Reset, SimulatorFault, State, Step
@@ -23,19 +29,25 @@ from vv.protocol.messages import Reset, SimulatorFault, State, Step
 class Runner:
     """The work of one worker process."""
 
-    def __init__(self, config: LoopConfig, output_folder: Path, pulse: MutableSequence[int]) -> None:
+    def __init__(
+        self, config: LoopConfig, output_folder: Path, pulse: MutableSequence[int], env: Mapping[str, str]
+    ) -> None:
+        """`env` is the environment of the vv that started this worker."""
+        self._resolver = Resolver(config.root, env)
+        self.observation = Observation(os.environ[NOTES], self._resolver)
         self.config, self.output_folder, self.pulse = config, output_folder, pulse
         self._peer: Peer | None = None
         self._plant: Plant | None = None
         self._keeps_time = False
         self._homes: tuple[str, ...] = ()
-        self.programs = Programs(config, output_folder)
+        self.programs = Programs(config, output_folder, self._resolver)
         search_last(config.search)
 
     def _renew_modules(self, case: CaseSetup) -> None:
         """No case may meet what another left in a module. With `batch`, the matrix says that none leaves anything."""
         if self.config.batch == 1 or case.homes != self._homes or has_changed_the_path():
-            forget_modules()
+            self.observation.update(())
+            self.observation.forgotten.update(forget_modules())
         self._homes = case.homes
 
     def identify(self, peer: Simulator | Program) -> Attempt:
@@ -50,7 +62,7 @@ class Runner:
             if self._peer.simulator != simulator or (process and process.has_ended()):
                 self.close()
         if self._peer is None:
-            peer = self._peer = Peer(simulator, self.config.timeout)
+            peer = self._peer = Peer(simulator, self.config.timeout, resolver=self._resolver)
             output = self.output_folder / f"simulator-{name}.txt"
             output.unlink(missing_ok=True)
             try:
@@ -58,6 +70,7 @@ class Runner:
                 self._keeps_time = REAL_TIME in hello.capabilities
                 peer.hello = with_timing(hello, self.config.plant, simulator.real_time or self._keeps_time)
                 self._plant = Plant(self.config, peer.hello)
+                peer.observe()  # now, in case it does not live to the end of its case
             except SimulatorFault as fault:
                 return replace(self._faulted(fault, ""), started=False)
         process = self._peer.process
@@ -77,31 +90,55 @@ class Runner:
         loop = steer(loop, recorder) if steer else loop
         if pace := Pace(ask, self._keeps_time) if REAL_TIME in self._peer.hello.capabilities else None:
             ask = pace.ask
+        peer = self._peer
         try:
             message = next(loop)
             while True:
                 message = loop.send(ask(message))
         except StopIteration as end:
-            attempt = replace(attempt, ended_by=end.value)
+            attempt = replace(attempt, ended_by=end.value.reason, is_aborted=end.value.is_abort)
         except SimulatorFault as fault:
-            self.programs.end_case()
             when = f", at {recorder.rows * self.config.step:g} s into the case"
-            return replace(self._faulted(fault, when), log=recorder.log(), identity=attempt.identity)
+            attempt = replace(self._faulted(fault, when), identity=attempt.identity)
         except VariantFault as fault:
             self.pulse[COMPONENT] = 0
             at = max(self.pulse[STEP], 0) * self.config.step
             said = f"\nIts last output:\n{fault.output}" if fault.output else ""
             attempt = replace(attempt, fault=f"{fault}, at {at:g} s into the case{said}")
-        if "reset" not in self._peer.hello.capabilities:
+        [attempt] = self._observed([case], [attempt], [peer, *self.programs.at_work])
+        if peer.hello and "reset" not in peer.hello.capabilities:
             self.close()
         log = pace.added_to(recorder.log()) if pace else recorder.log()
         return replace(attempt, log=log, programs=self.programs.end_case())
 
+    def _observed(self, cases: list[CaseSetup], attempts: list[Attempt], peers: list[Peer]) -> list[Attempt]:
+        """With what this process and its peers have read."""
+        self.observation.update([os.getpid()])
+        for peer in peers:
+            if peer.is_open:
+                peer.observe()
+        theirs = [one for peer in peers if peer.observation for one in peer.observation.dependencies()]
+        unobserved = min(filter(None, (peer.unobserved for peer in peers)), default="")
+        return [
+            replace(
+                attempt,
+                dependencies=(*theirs, *self.observation.dependencies(rivals := self._rivals(case))),
+                unobserved="all" if self.observation.has_started_a_program(rivals) else unobserved,
+            )
+            for case, attempt in zip(cases, attempts, strict=True)
+        ]
+
+    def _rivals(self, case: CaseSetup) -> set[str]:
+        """The files of other variants, which stay loaded with `batch`. Only a relative import could reach one there."""
+        own = _files_of(choice.code for choice in case.choices)
+        every = _files_of(variant.code for part in self.config.components for variant in part.variants)
+        return set() if self.config.batch == 1 or any(map(_has_relative_imports, own)) else every - own
+
     def run_together(self, cases: list[CaseSetup]) -> list[Attempt] | Attempt:
         """Step several cases side by side, which spares most of the switches between processes.
 
-        After a fault, or where the cases cannot be run so, the answer is one trial that says why. They are
-        then run one by one, so that a fault is laid at the right case's door.
+        Where they cannot be run so, the answer is one attempt that says why, and after a fault each has that fault.
+        They are then run one by one, so that a fault is laid at the right case's door.
         """
         self.pulse[BEATS] += 1
         attempt = self.greet(cases[0].simulator, f"{cases[0].id}-0")
@@ -111,7 +148,7 @@ class Runner:
         if REAL_TIME in peer.hello.capabilities:
             return attempt
         recorders = [Recorder(self.config) for _ in cases]
-        endings: dict[int, str] = {}
+        endings: dict[int, Ending] = {}
         pairs = zip(cases, recorders, strict=True)
         loops = [case_loop(self.config, case, plant, self.programs, recorder, self.pulse) for case, recorder in pairs]
         self._renew_modules(cases[0])
@@ -128,13 +165,18 @@ class Runner:
                     except StopIteration as end:
                         messages[slot], endings[slot] = None, end.value
         except SimulatorFault as fault:
-            return self._faulted(fault, "")
-        except VariantFault:
+            attempt = self._faulted(fault, "")
+        except VariantFault as fault:
             self.pulse[COMPONENT] = 0
-            return attempt
+            attempt = replace(attempt, fault=str(fault))
         if global_randomness() != untouched or has_changed_the_path():  # each other's numbers, or modules
-            return attempt
-        return [replace(attempt, log=recorder.log(), ended_by=endings[slot]) for slot, recorder in enumerate(recorders)]
+            return attempt if attempt.may_retry else replace(attempt, fault=None)
+        ends = [endings.get(slot, Ending()) for slot in range(len(cases))]
+        pairs_of_logs = zip(recorders, ends, strict=True)
+        attempts = [
+            replace(attempt, log=own.log(), ended_by=end.reason, is_aborted=end.is_abort) for own, end in pairs_of_logs
+        ]
+        return self._observed(cases, attempts, [peer])
 
     def _faulted(self, fault: SimulatorFault, when: str) -> Attempt:
         peer = self._peer
@@ -143,9 +185,21 @@ class Runner:
         said = peer.process.last_output() if peer.process else ""
         reason = f"the simulator {peer.explain(fault)}{when}" + (f"\nIts last output:\n{said}" if said else "")
         output = peer.process.output.name if peer.process else None
-        return Attempt(fault=reason, may_retry=not isinstance(fault, Refusal), output=output)
+        was_killed = peer.process is not None and peer.process.status in (-signal.SIGKILL, -signal.SIGTERM)
+        return Attempt(fault=reason, may_retry=not isinstance(fault, Refusal), output=output, was_killed=was_killed)
 
     def close(self) -> None:
         if self._peer is not None:
             self._peer.close()
         self._peer = self._plant = None
+
+
+def _files_of(codes: Iterable[Code | Program | None]) -> set[str]:
+    return {code.module for code in codes if isinstance(code, Code) and code.is_file}
+
+
+@functools.cache
+def _has_relative_imports(path: str) -> bool:
+    with contextlib.suppress(OSError):
+        return bool(re.search(rb"from\s+\.|import_module", Path(path).read_bytes()))
+    return True

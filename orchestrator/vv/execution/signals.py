@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import enum
+
 from vv.base.problems import suggest
-from vv.base.units import DATA, UnitError, parse_unit
+from vv.base.units import DATA, TEXT, UnitError, parse_unit
 from vv.execution.peer import Refusal
 
 Conversions = list[tuple[str, float, float]]  # a signal, a factor and a shift
@@ -33,11 +35,25 @@ def conversions(offered: dict[str, str | int], wanted: dict[str, str], kind: str
             raise Refusal(f'offers no {kind} "{name}", which the architecture names; {suggest(name, offered)}')
         theirs = str(offered[name])
         try:
-            if (ours == DATA) != (theirs == DATA):
-                raise UnitError("data is not a number")
+            if ours == TEXT and theirs in (TEXT, DATA):
+                continue
+            if ours != theirs and (other := next((unit for unit in (ours, theirs) if unit in (DATA, TEXT)), None)):
+                raise UnitError(f"{other} is not a number")
             change = conversion(theirs, ours) if to_ours else conversion(ours, theirs)
         except UnitError as error:
             raise Refusal(f'has the {kind} "{name}" in {theirs}, but the architecture has {ours}: {error}') from None
         if change:
             found.append((name, *change))
     return found
+
+
+def as_text(value: object) -> str | None:
+    """The value of a text signal.
+
+    A member of an enumeration stands for its text, or else its name. Raises TypeError.
+    """
+    if isinstance(value, enum.Enum):
+        return value.value if isinstance(value.value, str) else value.name
+    if value is None or isinstance(value, str):
+        return value if value is None else str(value)
+    raise TypeError

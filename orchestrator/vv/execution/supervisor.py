@@ -16,6 +16,7 @@ from typing import Any, cast
 from vv.base.processes import ReapedProcess
 from vv.execution.cases import Attempt, CaseSetup, LoopConfig
 from vv.execution.loop import COMPONENT, MAKING, STEP, Steer
+from vv.execution.observing.observation import new_notes, observing
 from vv.project.code import Program
 from vv.project.matrix.factors import Simulator
 
@@ -36,7 +37,14 @@ class Worker:
     ) -> None:
         self._files = files  # open files that the process inherits
         self.config, self.output_folder, self.stop = config, output_folder.absolute(), stop
+        self._notes = ""
         self._live: tuple[ReapedProcess, Connection, Any] | None = None
+
+    def serve(self, config: LoopConfig) -> None:
+        """A process keeps to one matrix, so that a case meets nothing that another matrix's code left behind."""
+        if config is not self.config:
+            self.close()
+            self.config = config
 
     def identify(self, peer: Simulator | Program) -> Attempt:
         return cast(Attempt, self._call(("identify", peer), "hello", None))
@@ -57,11 +65,13 @@ class Worker:
             pulse = memoryview(mmap.mmap(shared.fileno(), 0)).cast("q")
             files = [theirs.fileno(), shared.fileno()]
             command = [sys.executable, "-P", "-m", "vv.execution.worker", *map(str, files)]
+            self._notes = new_notes()
             env = {**_ONE_THREAD, "PYTHONHASHSEED": "0", **os.environ}
             if "PYTHONPATH" in env:  # the worker starts in another folder
                 env["PYTHONPATH"] = os.pathsep.join(
                     str(Path(p).absolute()) for p in env["PYTHONPATH"].split(os.pathsep)
                 )
+            env |= observing(self._notes, env)
             process = ReapedProcess(command, self.config.variant_folder, output, env, [*files, *self._files])
         return process, Connection(ours.detach()), pulse
 
@@ -73,7 +83,7 @@ class Worker:
         hung = 0.0
         try:
             if fresh:
-                channel.send((self.config, self.output_folder))
+                channel.send((self.config, self.output_folder, dict(os.environ)))
             channel.send(request)
             hung = self._wait(channel, pulse)
             if not hung:
@@ -126,3 +136,4 @@ class Worker:
         if self._live is not None:
             self._live[0].end()
             self._live = None
+            Path(self._notes).unlink(missing_ok=True)

@@ -16,8 +16,8 @@ def main(channel_file: int, pulse_file: int) -> None:
     channel = Connection(channel_file)
     pulse: Any = memoryview(mmap.mmap(pulse_file, 0)).cast("q")
     os.close(pulse_file)
-    config, output_folder = channel.recv()
-    runner = Runner(config, output_folder, pulse)
+    config, output_folder, env = channel.recv()
+    runner = Runner(config, output_folder, pulse, env)
     try:
         while True:
             method, *arguments = channel.recv()
@@ -27,6 +27,7 @@ def main(channel_file: int, pulse_file: int) -> None:
     finally:
         runner.close()
         runner.programs.close()
+        runner.observation.close()
     os._exit(0)  # a thread that a variant left running must not keep the process alive
 
 

@@ -15,6 +15,7 @@ from vv.base.tables.table import narrow, tidy
 from vv.base.units import UnitError, parse_unit
 
 _BRACKET = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])")
+_CALL = re.compile(r"(?:der|pre|previous|abs|sqrt|sin|cos|tan|log|exp|d/dt)\(.*\)")  # a name, as Modelica writes it
 _PLAIN_NUMBERS = {"#", "-", "–", "1", "bool", "boolean", "count", "id", "flag", "none", "unitless", "dimensionless"}
 
 
@@ -38,6 +39,7 @@ class Columns:
     lines: list[int] | None  # of each row; None in a file that has no lines
     header_line: int = 0
     fault: str | None = None  # why the case did not finish, in a log that vv wrote
+    abort: str = ""  # likewise, why it was cut short on purpose
 
     def at(self, row: int | None = None) -> Location:
         return Location.of(self.path, self.header_line if row is None or not self.lines else self.lines[row])
@@ -68,7 +70,7 @@ def split_header(header: str) -> tuple[str, str | None]:
     """`DTC (m)` is the signal dtc, in metres. A unit that vv does not know is kept, and converts to no other."""
     match = _BRACKET.fullmatch(narrow(header))
     unit = tidy(match[2] or match[3] or "") if match else ""
-    if match is None or (match[3] or "").isdecimal():  # wheel[0] is an index
+    if match is None or (match[3] or "").isdecimal() or (_CALL.fullmatch(header) and "(" not in match[1]):  # wheel[0]
         return signal_name(header), None
     return signal_name(match[1]), (known_unit(unit) or unit) if unit else None
 

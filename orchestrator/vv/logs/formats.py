@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
@@ -36,9 +37,8 @@ def read_columns(path: Path, wanted: Collection[str] | None = None) -> Columns:
     if content.startswith(b"\x1f\x8b"):
         content = gunzip(content, path, MAX_BYTES)
     known = [suffix.lower() for suffix in path.suffixes if suffix.lower() in plugins.BUILT_IN[plugins.LOG_FORMATS]]
-    ending = (
-        ".parquet" if content.startswith(b"PAR1") else ".jsonl" if content.startswith(b'{"') else [".csv", *known][-1]
-    )
+    is_json = content.startswith(b'{"') or re.match(rb'(?:\xef\xbb\xbf)?\s*(?:\[\s*)?\{\s*"', content[:200])
+    ending = ".parquet" if content.startswith(b"PAR1") else ".jsonl" if is_json else [".csv", *known][-1]
     columns: Columns = plugins.built_in(plugins.LOG_FORMATS, ending)(content, path)
     return columns
 

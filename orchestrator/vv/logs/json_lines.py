@@ -1,7 +1,8 @@
-"""A log in JSON Lines, or as a JSON array of objects."""
+"""A log in JSON Lines, as a JSON array of objects, or as an object with a list for each signal."""
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import json
 from collections.abc import Callable, Iterator
@@ -17,7 +18,17 @@ from vv.logs.columns import Columns, column_of
 MAX_DEPTH = 64  # of JSON objects
 
 
+def _from_lists(text: str) -> list[dict[str, Any]]:
+    with contextlib.suppress(ValueError, RecursionError):
+        if isinstance(whole := json.loads(text), dict) and all(isinstance(own, list) for own in whole.values()):
+            return [dict(zip(whole, row, strict=True)) for row in zip(*whole.values(), strict=True)]
+    return []
+
+
 def _records(text: str, path: Path) -> Iterator[tuple[int, Any]]:
+    if rows := _from_lists(text):
+        yield from ((1, row) for row in rows)
+        return
     pieces = [(1, text)] if text.lstrip().startswith("[") else list(enumerate(text.rstrip("\x1a").split("\n"), 1))
     for line, piece in pieces:
         try:

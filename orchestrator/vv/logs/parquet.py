@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
+import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +26,12 @@ def read(content: bytes, path: Path) -> Columns:
         table = file.read().flatten()
     except (pa.ArrowException, OSError) as error:
         raise BadInput.at(path, f"this is not a Parquet file that can be read: {error}") from None
-    columns = []
+    notes = {
+        k.decode(errors="replace"): v.decode(errors="replace") for k, v in (file.schema_arrow.metadata or {}).items()
+    }
+    columns, own_clocks = [], []
+    with contextlib.suppress(ValueError, TypeError):
+        own_clocks = list(json.loads(notes.get("vv.own_clocks", "")))
     for field, values in zip(table.schema, table.columns, strict=True):
         unit = (field.metadata or {}).get(b"unit", b"").decode(errors="replace") or None
         kind = field.type
@@ -33,9 +41,11 @@ def read(content: bytes, path: Path) -> Columns:
             per_second = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[kind.unit]
             seconds = [np.nan if tick is None else (tick - origin) / per_second for tick in ticks]
             columns.append(Column(field.name, split_header(field.name)[0], "s", np.array(seconds, np.float64)))
-        elif any(is_it(kind) for is_it in (pa.types.is_integer, pa.types.is_floating, pa.types.is_boolean)):
-            columns.append(column_of(field.name, np.array(values.to_pylist(), np.float64), unit))
         else:
-            columns.append(column_of(field.name, [cell_text(value) for value in values.to_pylist()], unit))
-    fault = (file.schema_arrow.metadata or {}).get(b"vv.fault", b"").decode(errors="replace")
-    return Columns(path, columns, None, fault=fault or None)
+            cells = values.to_pylist()
+            is_number = any(is_it(kind) for is_it in (pa.types.is_integer, pa.types.is_floating, pa.types.is_boolean))
+            is_long = pa.types.is_integer(kind) and abs(next(filter(None, cells), 0)) > 2**53  # too long for a float
+            own = np.array(cells, np.float64) if is_number and not is_long else list(map(cell_text, cells))
+            sampled = np.array([cell is not None for cell in cells], bool) if field.name in own_clocks else None
+            columns.append(replace(column_of(field.name, own, unit), sampled=sampled))
+    return Columns(path, columns, None, fault=notes.get("vv.fault") or None, abort=notes.get("vv.abort", ""))

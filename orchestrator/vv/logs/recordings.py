@@ -3,201 +3,124 @@
 from __future__ import annotations
 
 import collections
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from vv.base.problems import BadInput, suggest
-from vv.base.tables.dates import looks_like_dates, to_seconds
-from vv.base.tables.files import cell_text
-from vv.base.tables.numbers import BadCell, Mark, shows_decimal_commas, to_numbers
-from vv.base.tables.table import tidy
-from vv.base.units import DATA, SECOND, UnitError, parse_unit
-from vv.checks.log import Floats, Log
+from vv.base.tables.numbers import MISSING, BadCell
+from vv.base.units import DATA, TEXT, UnitError, parse_unit
+from vv.checks.log import Floats, Log, coded
 from vv.checks.series import Indices
-from vv.logs.columns import Column, Columns, signal_name, split_header
+from vv.logs.clock import Clock, read_clock, refuse_second_clock
+from vv.logs.columns import Column
 from vv.logs.formats import read_columns
-
-_TIME_NAMES = ("time", "timestamp", "time_stamp", "t", "time_s", "datetime", "date_time", "elapsed", "sim_time", "date")
-_EPOCH = 1e8  # s: a clock that reads more counts from 1970, and is made to start at 0
-_NOT_SECONDS = 1e11  # later than the year 5000
-_SHEET_DAYS = (25_569, 73_051)  # the years 1970 to 2100, as spreadsheets number their days
-
-
-@dataclass(frozen=True, slots=True)
-class Reading:
-    """How the user wants logs read."""
-
-    time: str | None = None
-    by: Sequence[str] = ()
-    columns: Mapping[str, str] = field(default_factory=dict)  # a column, and the header to read in its place
-    decimal: Mark | None = None
-    also: Collection[str] = ()  # signals to read beside those that are checked, where a format reads only some
+from vv.logs.log_file import LogFile, labels_in
+from vv.logs.mixed_rows import refuse_mixed_rows
+from vv.logs.options import LogOptions
+from vv.logs.wanted import Wanted
 
 
 @dataclass(frozen=True, slots=True)
 class Recording:
+    """One case in a file."""
+
     factors: dict[str, str]
     log: Log
     unitless: frozenset[str]  # the signals for which the file states no unit
-    fault: str | None = None  # why it is cut short
+    clock: str  # where its time came from, in words
+    fault: str | None = None  # why it did not finish
+    abort: str = ""
 
 
-def parse_columns(flags: Sequence[str]) -> dict[str, str]:
-    pairs = [flag.rpartition("=") for flag in flags]
-    if bad := [flag for flag, (old, _, new) in zip(flags, pairs, strict=True) if not (old.strip() and new.strip())]:
-        raise BadInput.at(
-            "--column", f'"{bad[0]}" is not COLUMN=NAME (UNIT)', 'write it like --column "v=speed (km/h)"'
+def open_log(path: Path, options: LogOptions, wanted: Wanted) -> LogFile:
+    return LogFile(read_columns(path, {*wanted.kinds, *options.columns, *options.by, *options.also}), options)
+
+
+def read_recordings(file: LogFile, wanted: Wanted) -> list[Recording]:
+    clock = read_clock(file)
+    aliases = {name: column for name in wanted.kinds if (column := file.find(name)) is not None}
+    others = [c for c in file.columns if c is not clock.column and not any(c is a for a in aliases.values())]
+    columns = {c.name: c for c in others if c.name not in ("", "time")} | aliases
+    whole = _signals(file, clock, columns, wanted)
+    unitless = frozenset(name for name, column in aliases.items() if column.unit is None and name not in whole.texts)
+    by = [file.need(text, "--by") for text in file.options.by]
+    groups: dict[tuple[str, ...], list[int]] = collections.defaultdict(list)
+    for row, key in enumerate(zip(*map(labels_in, by), strict=True)):
+        groups[key].append(row)
+    recordings: list[Recording] = []
+    for key, listed in (groups or {(): list(range(len(clock.seconds)))}).items():
+        rows = _in_time_order(np.array(listed, np.intp), clock, file)
+        if not recordings:
+            refuse_second_clock(file, clock, rows, aliases)
+        if not file.options.mixed_rows and rows.size > 2:
+            read = {name: whole.signals[name] for name in aliases}
+            refuse_mixed_rows(file, clock.seconds, rows, read, [clock.column, *by, *aliases.values()])
+        factors = {c.name: label for c, label in zip(by, key, strict=False)}
+        recordings.append(
+            Recording(factors, _part(whole, rows, clock), unitless, str(clock), file.source.fault, file.source.abort)
         )
-    return {old.strip(): new.strip() for old, _, new in pairs}
+    return recordings
 
 
-def _named(columns: Sequence[Column], text: str) -> list[Column]:
-    """The columns that some text names, as a header or as a signal."""
-    by_header = [column for column in columns if column.header.casefold() == tidy(text).casefold()]
-    return by_header or [column for column in columns if column.name in (signal_name(text), split_header(text)[0])]
-
-
-def _same(one: Column, other: Column) -> bool:
-    if one.unit != other.unit or isinstance(one.cells, list) != isinstance(other.cells, list):
-        return False
-    return one.cells == other.cells if isinstance(one.cells, list) else np.array_equal(one.cells, other.cells, True)
-
-
-def _may_be_days(name: str, values: Floats) -> bool:
-    """A date that has lost its format is a count of days. As seconds, that would be a short log that starts late."""
-    if not values.size or not _SHEET_DAYS[0] <= values.min() <= values.max() <= _SHEET_DAYS[1]:
-        return False
-    return "date" in name or bool(np.ptp(values) < 31)
-
-
-class _File:
-    def __init__(self, source: Columns, reading: Reading) -> None:
-        self.source, self.reading = source, reading
-        self.columns: list[Column] = []
-        self.rivals: dict[str, Column] = {}  # a name that two different columns have, and the second of them
-        seen: collections.Counter[str] = collections.Counter()
-        for column in source.columns:
-            if not any(column.name == kept.name and _same(column, kept) for kept in self.columns):
-                seen[column.name] += 1
-                number = seen[column.name]
-                self.columns.append(replace(column, name=f"{column.name}_{number}") if number > 1 else column)
-                self.rivals.update({column.name: self.columns[-1]} if number == 2 else {})
-        self.renamed = [old for old, new in reading.columns.items() if self._rename(old, new)]
-        texts = (column.cells for column in self.columns if isinstance(column.cells, list))
-        self._commas = any(shows_decimal_commas(cells[:1000]) for cells in texts)
-
-    def _rename(self, old: str, new: str) -> bool:
-        found = _named(self.columns, old)[:1]
-        for column in found:
-            name, unit = split_header(new)
-            index = next(index for index, other in enumerate(self.columns) if other is column)
-            self.columns[index] = replace(column, name=name or column.name, unit=unit or column.unit)
-            self.rivals = {
-                key: rival for key, rival in self.rivals.items() if rival is not column and key != column.name
-            }
-            self.columns = [c for c in self.columns if c is self.columns[index] or c.name != self.columns[index].name]
-        return bool(found)
-
-    def find(self, text: str) -> Column | None:
-        column = next((c for c in self.columns if c.name == text), None) or next(iter(_named(self.columns, text)), None)
-        if column is not None and column.name == signal_name(text) and (rival := self.rivals.get(column.name)):
-            hint = f'read "{rival.name}" for the second, or name the first: --column "{column.name}={column.name}"'
-            raise BadInput.at(self.source.at(), f'two columns with different values are named "{column.name}"', hint)
-        return column
-
-    def need(self, text: str, flag: str) -> Column:
-        if (column := self.find(text)) is None:
-            hint = suggest(signal_name(text), [column.name for column in self.columns])
-            raise BadInput.at(self.source.at(), f'{flag} names "{text}", but there is no such column', hint)
-        return column
-
-    def numbers(self, column: Column) -> Floats:
-        if isinstance(column.cells, list):
-            return to_numbers(column.cells, self.reading.decimal, self._commas)
-        return column.cells
-
-    def fault(self, column: Column, cell: BadCell) -> BadInput:
-        place = f" in row {cell.row + 1}" if self.source.lines is None else ""
-        return BadInput.at(self.source.at(cell.row), f'column "{column.header}"{place}: {cell.message}', cell.hint)
-
-    def clock(self) -> tuple[Column, Floats, bool]:
-        """The time column, its seconds, and whether they count from a date."""
-        usual = (column for name in _TIME_NAMES for column in self.columns if column.name == name)
-        column = self.need(self.reading.time, "--time") if self.reading.time else next(usual, None)
-        if column is None:
-            hint = f"name it with --time; the columns are {', '.join(c.name for c in self.columns[:12])}"
-            raise BadInput.at(self.source.at(), "no column is named time or timestamp", hint)
+def _signals(file: LogFile, clock: Clock, columns: Mapping[str, Column], wanted: Wanted) -> Log:
+    """All the rows of the file. A column that no check reads, and that holds no numbers, is kept as data."""
+    signals: dict[str, Floats] = {}
+    data: dict[str, list[str | None]] = {}
+    units, texts = {}, {}
+    for name, column in columns.items():
+        kind = wanted.kinds.get(name)
+        if kind == "text" or column.unit == TEXT or (kind == "either" and _holds_words(column)):
+            absent = MISSING - {"none", *(text.lower() for text in wanted.texts if text)}
+            signals[name], texts[name] = coded(None if word.lower() in absent else word for word in labels_in(column))
+            units[name] = TEXT
+            continue
         try:
-            return column, *self._seconds(column)
-        except BadCell as cell:
-            raise self.fault(column, cell) from None
-
-    def _seconds(self, column: Column) -> tuple[Floats, bool]:
-        if isinstance(cells := column.cells, list) and looks_like_dates(cells):
-            day = next((c.cells for c in self.columns if c.name == "date" and c is not column), None)
-            if isinstance(day, list) and len(cells[0].strip()) < 19 and ":" not in day[0] and ":" in cells[0][:3]:
-                cells = [f"{date} {clock}" for date, clock in zip(day, cells, strict=True)]
-            return to_seconds(cells), True
-        values = self.numbers(column)
-        if (missing := np.flatnonzero(~np.isfinite(values))).size:
-            raise BadCell(int(missing[0]), "the time is missing", "every row needs one")
-        hint = f'give its unit, as in --column "{column.name}=(ms)"'
-        if column.unit is None and np.abs(values).max(initial=0) > _NOT_SECONDS:
-            raise BadCell(0, "these numbers are too large to be seconds", hint)
-        if column.unit is None and _may_be_days(column.name, values):
-            hint = f'say which: --column "{column.name}=(day)" or --column "{column.name}=(s)"'
-            raise BadCell(0, f'"{values[0]:.12g}" is ambiguous: it may be seconds, or a spreadsheet\'s date', hint)
-        try:
-            factor, _ = parse_unit(column.unit or "s").to(SECOND)
-        except UnitError:
-            raise BadCell(0, f'"{column.unit}" is not a unit of time', hint) from None
-        from_1970 = bool(values.size and values[0] * factor > _EPOCH)
-        values = values - values[0] if from_1970 else values
-        return values / round(1 / factor) if factor < 1 else values * factor, from_1970
-
-
-def read_recordings(path: Path, reading: Reading, wanted: Collection[str]) -> tuple[list[Recording], list[str]]:
-    """The logs in a file, and which of `reading.columns` it has. A column that is `wanted` must hold numbers."""
-    file = _File(read_columns(path, {*wanted, *reading.columns, *reading.by, *reading.also}), reading)
-    time_column, time, dated = file.clock()
-    aliases = {name: column for name in wanted if (column := file.find(name)) is not None}
-    others = [c for c in file.columns if c is not time_column and not any(c is a for a in aliases.values())]
-    signals, data, units = {}, {}, {}
-    for name, column in ({c.name: c for c in others if c.name not in ("", "time")} | aliases).items():
-        try:
-            if name in aliases or column.unit != DATA:
+            if kind or column.unit != DATA:
                 signals[name], units[name] = file.numbers(column), column.unit or "1"
         except BadCell as cell:
-            if name in aliases:
+            if kind:
                 raise file.fault(column, cell) from None
-            data[name], units[name] = column.cells, DATA
-    unitless = frozenset(name for name, column in aliases.items() if column.unit is None)
-    by = [file.need(text, "--by") for text in reading.by]
-    labels = [
-        [tidy(cell_text(cell)) for cell in (c.cells if isinstance(c.cells, list) else c.cells.tolist())] for c in by
-    ]
-    groups: dict[tuple[str, ...], list[int]] = collections.defaultdict(list)
-    for row, key in enumerate(zip(*labels, strict=True)):
-        groups[key].append(row)
-    recordings = []
-    for key, listed in (groups or {(): list(range(len(time)))}).items():
-        rows = _in_time_order(np.array(listed, np.intp), time, file, time_column)
-        own = time[rows] - time[rows[:1]] if dated else time[rows]
-        texts = {name: [str(cells[row]) or None for row in rows.tolist()] for name, cells in data.items()}
-        log = Log(np.round(own, 9) if dated else own, {name: v[rows] for name, v in signals.items()}, units, texts)
-        factors = {c.name: label for c, label in zip(by, key, strict=False)}
-        recordings.append(Recording(factors, log, unitless, file.source.fault))
-    return recordings, file.renamed
+            data[name], units[name] = [str(text) or None for text in column.cells], DATA
+    sampled = {name: rows for name in signals if (rows := columns[name].sampled) is not None}
+    return Log(clock.seconds, signals, units, data, texts, sampled)
 
 
-def _in_time_order(rows: Indices, time: Floats, file: _File, column: Column) -> Indices:
-    steps = np.diff(time[rows])
+def _holds_words(column: Column) -> bool:
+    filled = [word for word in labels_in(column) if word.lower() not in MISSING]
+    return 2 * sum(not re.fullmatch(r"(?i)[-+−]?[\d.,]+(e[-+]?\d+)?|true|false", word) for word in filled) > len(filled)
+
+
+def _part(whole: Log, rows: Indices, clock: Clock) -> Log:
+    time = np.round(whole.time[rows] - whole.time[rows[:1]], 9) if clock.is_dated else whole.time[rows]
+    signals = {name: values[rows] for name, values in whole.signals.items()}
+    data = {name: [cells[row] for row in rows.tolist()] for name, cells in whole.data.items()}
+    part = Log(time, signals, whole.units, data, whole.texts, {name: own[rows] for name, own in whole.sampled.items()})
+    recoded = {name: coded(part.words(name)) for name in whole.texts}  # so that it has only the texts that it holds
+    texts = {name: own for name, (_, own) in recoded.items()}
+    return replace(part, signals=signals | {name: values for name, (values, _) in recoded.items()}, texts=texts)
+
+
+def _in_time_order(rows: Indices, clock: Clock, file: LogFile) -> Indices:
+    steps = np.diff(clock.seconds[rows])
     if not (steps < 0).any():
         return rows
     if not (steps > 0).any():  # newest first
         return rows[::-1]
     hint = "if the file holds several runs, split them with --by COLUMN; otherwise sort it by time"
-    raise file.fault(column, BadCell(int(rows[np.argmax(steps < 0) + 1]), "time goes backwards", hint))
+    raise file.fault(clock.column, BadCell(int(rows[np.argmax(steps < 0) + 1]), "time goes backwards", hint))
+
+
+def in_units(log: Log, units: Mapping[str, str]) -> tuple[Log, list[str]]:
+    """The log in the given units, and the signals that cannot be converted to them."""
+    signals, own, clashes = dict(log.signals), dict(log.units), []
+    for name, unit in log.units.items():
+        if name in signals and unit != units.get(name, unit):
+            try:
+                factor, shift = parse_unit(unit).to(parse_unit(units[name]))
+                signals[name], own[name] = signals[name] * factor + shift, units[name]
+            except UnitError:
+                clashes.append(name)
+    return replace(log, signals=signals, units=own), clashes

@@ -20,7 +20,7 @@ class Case:
     id: str
     levels: Point
     repeat: int
-    seed: int
+    seed: int | None  # None for a recorded log
 
     @property
     def factors(self) -> dict[str, str]:
@@ -51,6 +51,8 @@ class Plan:
     gate: Selection | None  # the matrix's gate, where it is a selection, with each level as its label
     waived: dict[str, Selection]  # likewise the cases of each waiver that selects some
     space: Space  # the declared levels and ranges, less the exclusions
+    applies: dict[str, Selection]  # the cases of each verifier that selects some
+    references: dict[str, Selection]  # the levels in which a verifier's reference case differs
 
 
 def labels(point: Point) -> dict[str, str]:

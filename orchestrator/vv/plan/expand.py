@@ -10,7 +10,7 @@ from dataclasses import replace
 from vv.base.problems import BadInput, Problems
 from vv.plan.cases import Plan, labels, number_cases
 from vv.plan.included_cases import included_points
-from vv.plan.select import counter, with_labels
+from vv.plan.select import counter, resolved, verifier_selections, with_labels
 from vv.plan.space import Point, Space
 from vv.project.code import Code
 from vv.project.matrix.definition import Matrix
@@ -35,7 +35,7 @@ def plan_cases(matrix: Matrix, *, run_scripts: bool = True) -> Plan:
         raise BadInput.at(ranges[0].where, f"parameter {ranges[0].name} is a range with no levels", hint)
     if design.kind == "full":
         _limit(math.prod(len(factor.levels) for factor in matrix.factors) * matrix.repeats, matrix)
-    scripted = any(isinstance(source, Code) for source in matrix.include)
+    scripted = matrix.is_scripted
     if scripted and not run_scripts:
         matrix = replace(matrix, include=tuple(s for s in matrix.include if not isinstance(s, Code)))
     factors = {factor.name: factor for factor in matrix.factors}
@@ -43,11 +43,14 @@ def plan_cases(matrix: Matrix, *, run_scripts: bool = True) -> Plan:
     space = Space(matrix.factors, () if design.kind == "full" else _exclusions(matrix, factors, problems))
     extra = list(itertools.islice(included_points(matrix, space, factors, problems), MAX_CASES + 1))
     exclusions = _exclusions(matrix, factors, problems)
-    known = _nameable(matrix, factors) | {"repeat": counter("repeat", matrix.repeats)}
+    known = nameable(matrix, factors) | {"repeat": counter("repeat", matrix.repeats)}
     whole = run_scripts or not scripted  # or else a script may yet add the levels that are named
     gate = None
     if isinstance(matrix.gate, Selection) and whole:
-        gate = _resolved(matrix.gate, "the gate", known, problems)
+        gate = resolved(matrix.gate, "the gate", known, problems)
+    selections = verifier_selections(
+        matrix.specification, known, matrix.left_to_others, problems if whole else Problems()
+    )
     problems.raise_errors()
 
     space = Space(matrix.factors, exclusions)
@@ -61,15 +64,18 @@ def plan_cases(matrix: Matrix, *, run_scripts: bool = True) -> Plan:
     if gate and not any(gate.matches(case.selectable) for case in cases):
         raise BadInput.at(gate.where, f"the gate selects no case: none has {gate}", "vv plan lists the cases")
     factors = with_values(factors, [case.levels for case in cases])
-    return Plan(factors, tuple(cases), gate, waived_cases(matrix, known), space)
+    return Plan(factors, tuple(cases), gate, waived_cases(matrix, known), space, *selections)
 
 
 def plan_search(matrix: Matrix) -> Plan:
     """A plan with no cases yet. Its space is what the gate selects, since no other case decides anything."""
     problems, factors = Problems(), {factor.name: factor for factor in matrix.factors}
     exclusions = _exclusions(matrix, factors, problems)
-    known = _nameable(matrix, factors)
-    gate = _resolved(matrix.gate, "the gate", known, problems) if isinstance(matrix.gate, Selection) else None
+    known = nameable(matrix, factors)
+    gate = resolved(matrix.gate, "the gate", known, problems) if isinstance(matrix.gate, Selection) else None
+    selections = verifier_selections(
+        matrix.specification, known | {"repeat": counter("repeat", matrix.repeats)}, matrix.left_to_others, problems
+    )
     problems.raise_errors()
     if Space(matrix.factors, exclusions).is_empty:
         raise _no_case(exclusions)
@@ -79,7 +85,7 @@ def plan_search(matrix: Matrix) -> Plan:
     space = Space(matrix.factors, exclusions)
     if gate and space.is_empty:
         raise BadInput.at(gate.where, f"the gate selects no case: none has {gate}", "widen it, or exclude less")
-    return Plan(factors, (), gate, waived_cases(matrix, known), space)
+    return Plan(factors, (), gate, waived_cases(matrix, known), space, *selections)
 
 
 def with_values(factors: dict[str, Factor], points: Sequence[Point]) -> dict[str, Factor]:
@@ -110,22 +116,13 @@ def _designed(matrix: Matrix, space: Space, exclusions: list[Selection], require
     return covering_points(space, design, required)
 
 
-def _nameable(matrix: Matrix, factors: dict[str, Factor]) -> dict[str, Factor]:
+def nameable(matrix: Matrix, factors: dict[str, Factor]) -> dict[str, Factor]:
     """A selection may name a variant that this matrix leaves out."""
     return factors | {c.id: variant_factor(c, c.where) for c in matrix.architecture.components if c.is_factor}
 
 
 def _exclusions(matrix: Matrix, factors: dict[str, Factor], problems: Problems) -> list[Selection]:
-    return [_resolved(selection, "exclude", _nameable(matrix, factors), problems) for selection in matrix.exclude]
-
-
-def _resolved(selection: Selection, owner: str, factors: dict[str, Factor], problems: Problems) -> Selection:
-    for name in selection.levels:
-        if name in factors and factors[name].is_range:
-            message = f"{owner} names {name}, which is a range with no levels"
-            problems.error(selection.where, message, "narrow the range instead, or give it levels")
-            return selection
-    return with_labels(selection, owner, factors, problems)
+    return [resolved(selection, "exclude", nameable(matrix, factors), problems) for selection in matrix.exclude]
 
 
 def _no_case(exclusions: list[Selection]) -> BadInput:

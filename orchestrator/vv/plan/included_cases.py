@@ -17,11 +17,11 @@ from vv.plan.space import Point, Space
 from vv.project.code import Code
 from vv.project.loading import describe_error, forget_modules, load_object
 from vv.project.matrix.definition import Matrix
-from vv.project.matrix.factors import Factor, Level, name_parameter, same_value, variant_factor
+from vv.project.matrix.factors import Factor, Level, name_parameter, same_value, typed_level, variant_factor
 from vv.project.matrix.keys import MAX_CASES
 from vv.project.reading.document import Mapping
 from vv.project.reading.fields import Ref
-from vv.project.reading.values import as_typed, free_form, typed
+from vv.project.reading.values import as_typed, typed, unit_typed
 
 Written = list[tuple[Ref, Level]]
 
@@ -45,7 +45,7 @@ def included_points(matrix: Matrix, space: Space, factors: dict[str, Factor], pr
 
 
 def _typed_out(case: Mapping) -> Written:
-    return [(Ref(key, case.keys[key]), Level(as_typed(node), free_form(node))) for key, node in case.values.items()]
+    return [(Ref(key, case.keys[key]), typed_level(as_typed(node), node)) for key, node in case.values.items()]
 
 
 def _scripted(script: Code, limit: int, problems: Problems) -> list[Written]:
@@ -65,7 +65,7 @@ def _scripted(script: Code, limit: int, problems: Problems) -> list[Written]:
 
 def _as_level(value: Any) -> Level:
     if isinstance(value, str):
-        return Level(value, typed(value))
+        return Level(value, typed(value), unit=unit_typed(value, typed(value)))
     text = json.dumps(value, allow_nan=False, ensure_ascii=False, default=lambda item: item.tolist())
     return Level(text, json.loads(text))
 
@@ -106,7 +106,7 @@ def _level(name: Ref, given: Level, matrix: Matrix, factors: dict[str, Factor], 
         level, choices = every.find(given.label), [level.label for level in every.levels]
     labelled = [level.label for level in factor.levels if level.meaning]
     misspelt = factor.kind != "variant" and isinstance(given.value, str) and closest(given.label, labelled, 0.7)
-    if level is None or factor.kind == "simulator" or misspelt:
+    if level is None or factor.kind in ("simulator", "fault") or misspelt:
         problems.error(name.where, f'{name.id} has no level "{given.label}"', suggest(given.label, choices))
         return None
     factors[name.id] = replace(factor, levels=(*factor.levels, level))

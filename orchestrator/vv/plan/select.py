@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from vv.base.problems import BadInput, Location, Problems, suggest
-from vv.plan.cases import Case, Plan
+from vv.plan.cases import Case
+from vv.project.matrix.definition import MATRIX
 from vv.project.matrix.factors import Factor, Level
+from vv.project.requirements.specification import Specification
 from vv.project.selection import Selection
 
 
@@ -42,20 +44,45 @@ def parse_only(flags: Iterable[str]) -> dict[str, list[str]]:
     return only
 
 
-def select(plan: Plan, only: Mapping[str, Sequence[str]]) -> tuple[list[Case], Selection | None]:
+def select(
+    planned: Sequence[Case], known: Mapping[str, Factor], only: Mapping[str, Sequence[str]]
+) -> tuple[list[Case], Selection | None]:
     """The cases that `--only` asks for. Beside the factors it knows `repeat`, and `case` by number or id."""
     if not only:
-        return list(plan.cases), None
+        return list(planned), None
     problems, where = Problems(), Location("--only")
-    factors = {"repeat": counter("repeat", max(case.repeat for case in plan.cases))} | plan.factors
+    factors = {"repeat": counter("repeat", max(case.repeat for case in planned))} | dict(known)
     by_case = "case" in only and "case" not in factors
     if by_case:
-        numbers = tuple(Level(str(case.number), case.number, case.id) for case in plan.cases)
+        numbers = tuple(Level(str(case.number), case.number, case.id) for case in planned)
         factors["case"] = Factor("case", "parameter", numbers, where)
     wanted = Selection({name: tuple(levels) for name, levels in only.items()}, where)
     selection = with_labels(wanted, "the selection", factors, problems)
     problems.raise_errors()
-    cases = [case for case in plan.cases if selection.matches({"case": str(case.number)} | case.selectable)]
+    cases = [case for case in planned if selection.matches({"case": str(case.number)} | case.selectable)]
     if not cases:
         raise BadInput.at(where, f"no case has {selection}", "vv plan lists the cases")
     return cases, selection
+
+
+def verifier_selections(
+    specification: Specification, factors: Mapping[str, Factor], leave: Collection[str], problems: Problems
+) -> tuple[dict[str, Selection], dict[str, Selection]]:
+    """The cases to which verifiers apply, and the levels of their references, each level as its label."""
+    applies, references = {}, {}
+    for name, check in ((name, check) for name, check in specification.checks.items() if name not in leave):
+        if check.cases:
+            levels = {key: own for key, own in check.cases.levels.items() if key != MATRIX or key in factors}
+            applies[name] = resolved(Selection(levels, check.cases.where), f"verifier {name}", factors, problems)
+        if isinstance(check.reference, Selection):
+            references[name] = resolved(check.reference, f"the reference of verifier {name}", factors, problems)
+    return applies, references
+
+
+def resolved(selection: Selection, owner: str, factors: Mapping[str, Factor], problems: Problems) -> Selection:
+    for name in selection.levels:
+        if name in factors and factors[name].is_range:
+            message = f"{owner} names {name}, which is a range with no levels"
+            problems.error(selection.where, message, "narrow the range instead, or give it levels")
+            return selection
+    return with_labels(selection, owner, factors, problems)

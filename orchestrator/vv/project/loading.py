@@ -1,4 +1,4 @@
-"""Import a project's Python. Only running a matrix, and planning one with a script, come here.
+"""Import a project's Python. Only running a matrix, planning one with a script, and judging by a measure come here.
 
 A process has one set of project modules at a time, and `forget_modules` ends it. Installed packages stay loaded.
 """
@@ -95,17 +95,19 @@ class _Modules:
         sys.modules.update(self.aside.pop(home, {}))
         sys.path[:] = [home, *(entry for entry in sys.path if entry != home)]
 
-    def forget(self) -> None:
+    def forget(self) -> list[str]:
         folders = self.folders()
         new = sys.modules.keys() - self.names_before
         own = [name for name in new if name.startswith(_PACKAGE) or any(_comes_from(name, f) for f in folders)]
         # Compiled code cannot be loaded twice, so a package that holds some stays.
         loaders = {name: getattr(sys.modules[name], "__loader__", None) for name in own}
         kept = {name.partition(".")[0] for name in own if isinstance(loaders[name], ExtensionFileLoader)}
-        for name in own:
-            if name.startswith(_PACKAGE) or name.partition(".")[0] not in kept:
-                del sys.modules[name]
+        gone = [
+            sys.modules.pop(name) for name in own if name.startswith(_PACKAGE) or name.partition(".")[0] not in kept
+        ]
+        gone += (module for modules in self.aside.values() for module in modules.values())
         sys.path[:] = [entry for entry in sys.path if entry in self.path_before or entry.startswith(_LIBRARY)]
+        return [file for module in gone if (file := getattr(module, "__dict__", {}).get("__file__"))]
 
 
 def _comes_from(name: str, folder: Path) -> bool:
@@ -146,12 +148,11 @@ def has_changed_the_path() -> bool:
     return _now is not None and not set(sys.path) <= {*_now.path_before, *_now.homes, *_searched}
 
 
-def forget_modules() -> None:
-    """Make the next load run the project's files again."""
+def forget_modules() -> list[str]:
+    """Make the next load run the project's files again. Returns the files of the modules that are gone."""
     global _now
-    if _now is not None:
-        _now.forget()
-    _now = None
+    gone, _now = _now.forget() if _now else [], None
+    return gone
 
 
 def _import_file(path: Path) -> ModuleType:

@@ -8,6 +8,7 @@ from vv.project.matrix.keys import MATRIX_FILE
 from vv.project.reading.keys import Schema
 from vv.project.report.keys import REPORT_FILE
 from vv.project.requirements.keys import REQUIREMENTS_FILE
+from vv.project.suite.keys import SUITE_FILE
 
 FOLDERS = {"testmatrix": "matrix", "requirements": "requirements", "architecture": "architecture", "reports": "report"}
 SCHEMAS = {
@@ -15,6 +16,7 @@ SCHEMAS = {
     "architecture": ARCHITECTURE_FILE,
     "matrix": MATRIX_FILE,
     "report": REPORT_FILE,
+    "suite": SUITE_FILE,
 }
 _DRAFT = "http://json-schema.org/draft-07/schema#"
 

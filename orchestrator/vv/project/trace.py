@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from vv.base.formatting import some_of
 from vv.base.problems import Problems, suggest
-from vv.checks.syntax import CheckError, parse
+from vv.checks.resolve import names_used
 from vv.project.architecture.components import Architecture
 from vv.project.reading.fields import Ref, note_duplicates
 from vv.project.requirements.specification import Requirement, Specification, Verifier, Waiver
@@ -44,9 +44,11 @@ def trace_graph(specification: Specification, architecture: Architecture | None)
             if not graph.has_edge(item, ("requirement", typed.to.id)):
                 link(item, f"links ({typed.type}) to", ("requirement", typed.to.id))
     graph.add_nodes_from(("verifier", verifier.id) for verifier in specification.verifiers)
+    definitions, units = specification.definitions, architecture.units if architecture else {}
     for name, check in specification.checks.items():
-        for signal in signals_read(check.text):
-            link(("verifier", name), "reads", ("signal", signal))
+        for signal in names_used(check.text, definitions):
+            if signal not in definitions and (architecture is None or signal in units):
+                link(("verifier", name), "reads", ("signal", signal))
     for component in architecture.components if architecture else ():
         item = ("component", component.id)
         graph.add_node(item)
@@ -60,14 +62,6 @@ def trace_graph(specification: Specification, architecture: Architecture | None)
             for port in component.outputs:
                 link(("signal", port.signal), "produced by", item)
     return graph
-
-
-def signals_read(check: str) -> list[str]:
-    try:
-        nodes = parse(check).walk()
-    except CheckError:
-        return []
-    return list(dict.fromkeys(node.name for node in nodes if node.op == "signal" and node.name != "time"))
 
 
 def is_acyclic(edges: Iterable[tuple[str, str]]) -> bool:
@@ -97,8 +91,16 @@ def count_links(requirement: Requirement) -> int:
     return sum(map(len, (requirement.parents, requirement.implemented_by, requirement.verified_by, requirement.links)))
 
 
-def check_links(specification: Specification, architecture: Architecture | None, problems: Problems) -> None:
-    """Find duplicate ids, dangling links, cycles, gaps in coverage and suspect links."""
+def check_links(
+    specification: Specification,
+    architecture: Architecture | None,
+    problems: Problems,
+    may_lack_components: bool = False,
+) -> None:
+    """Find duplicate ids, dangling links, cycles, gaps in coverage and suspect links.
+
+    A suite `may_lack_components` that its requirements name, since no matrix need cover those.
+    """
     components = {c.id: c.where for c in architecture.components} if architecture else {}
     items: tuple[Requirement | Verifier | Waiver, ...] = (
         *specification.requirements,
@@ -125,7 +127,7 @@ def check_links(specification: Specification, architecture: Architecture | None,
             expect(f"{owner} is verified by", requirement.verified_by, "verifier")
             expect(f"{owner} links to", tuple(link.to for link in requirement.links), "requirement")
             expect(f"{owner} is under", (requirement.under,) if requirement.under else (), "requirement")
-        if architecture:
+        if architecture and not may_lack_components:
             expect(f"{owner} is implemented by", requirement.implemented_by, "component")
     for waiver in specification.waivers if specification.whole else ():
         expect(f"{waiver.id} waives", (waiver.verifier,), "verifier")

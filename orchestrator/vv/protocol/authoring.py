@@ -8,6 +8,7 @@ import traceback
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Literal, Protocol
 
+from vv.base.periods import is_due
 from vv.base.problems import SettingError
 from vv.protocol.messages import (
     PROTOCOL,
@@ -21,7 +22,6 @@ from vv.protocol.messages import (
     State,
     Step,
     ToSimulator,
-    is_due,
     with_arrays,
 )
 from vv.protocol.transport import Closed, Connection, Listener, dial

@@ -163,8 +163,3 @@ def _array(value: dict[str, Any]) -> Any:
     except (TypeError, ValueError, SyntaxError, OverflowError) as error:
         raise SimulatorFault(f"sent a malformed array: {error}") from None
     return array if sys.byteorder == "little" else array.astype(kind)
-
-
-def is_due(index: int, step: float, period: float) -> bool:
-    """Whether step number `index` is the first at or after a multiple of `period`."""
-    return index == 0 or int(index * step / period + 1e-6) > int((index - 1) * step / period + 1e-6)

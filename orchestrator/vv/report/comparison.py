@@ -13,8 +13,8 @@ from vv.base.formatting import amount
 from vv.checks.series import Series
 from vv.report.drawing.charts import Curve, chart, shares
 from vv.report.drawing.shapes import Drawing
-from vv.report.pages import render
 from vv.report.pdf.render import Part, render_pdf
+from vv.report.templating import render
 
 _WIDE = (505.0, 145.0)  # pt
 

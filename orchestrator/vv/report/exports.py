@@ -1,83 +1,51 @@
-"""results.csv and junit.xml, for spreadsheets and for CI."""
+"""results.csv, for spreadsheets."""
 
 from __future__ import annotations
 
-from xml.etree import ElementTree
-
-from vv.base.formatting import amount
-from vv.base.tables.writing import csv_text, xml_safe
-from vv.checks.verdict import Verdict
-from vv.store.results import CaseResult, Results
+from vv.base.tables.writing import csv_text
+from vv.report.sections.caveats import case_remarks, short_logs
+from vv.store.results import Results
 from vv.store.snapshot import ProjectSnapshot
+
+_FIRST, _MIDDLE, _LAST = ("number", "id"), ("repeat", "seed", "verdict"), ("reason", "log", "repeatable")
+_ADDED = ("gated", "length (s)", "remarks")  # after the first release's columns, which keep their places
 
 
 def results_csv(snapshot: ProjectSnapshot, results: Results) -> str:
+    """A row for each case, and then one for each that was not run."""
     factors, verifiers = [factor.name for factor in snapshot.factors], [verifier.id for verifier in snapshot.checks]
-    own = ["number", "id", "repeat", "seed", "verdict", "reason", "log", "repeatable"]
-    header = [
-        *own[:2],
-        *(f"factor {name}" if name in own + verifiers else name for name in factors),
-        *own[2:5],
-    ]
-    header += [f"{name}{part}" for name in verifiers for part in ("", " value", " margin", " unit")]
-    rows: list[list[object]] = [[*header, *own[5:]]]
+    taken = {*_FIRST, *_MIDDLE, *_LAST, *verifiers}
+    header = [*_FIRST, *(f"factor {name}" if name in taken else name for name in factors), *_MIDDLE]
+    header += [*(f"{name}{part}" for name in verifiers for part in ("", " value", " margin", " unit")), *_LAST]
+    header += [f"case {name}" if name in header else name for name in _ADDED]
+    header += [f"{name} {part}" for name in verifiers for part in ("limit", "headroom", "margin unit")]
+    rows: list[list[object]] = [[*header]]
+    short = short_logs(results)
     for case in results.cases:
-        outcomes = (case.verifiers[name] for name in verifiers)
-        cells = [cell for o in outcomes for cell in (o.verdict, o.value, o.margin, o.unit)]
-        levels = map(case.factors.get, factors)
-        rows.append(
-            [
-                case.number,
-                case.id,
-                *levels,
-                case.repeat,
-                case.seed,
-                case.verdict,
-                *cells,
-                case.reason,
-                case.log,
-                "yes" if case.repeatable else "no",
-            ]
-        )
+        outcomes = [case.verifiers[name] for name in verifiers]
+        row: list[object] = [
+            case.number,
+            case.id,
+            *map(case.factors.get, factors),
+            case.repeat,
+            case.seed,
+            case.verdict,
+        ]
+        row += [cell for o in outcomes for cell in (o.verdict, o.value, o.margin, o.unit)]
+        row += [
+            case.reason,
+            case.log,
+            _yes(case.repeatable),
+            _yes(case.gated),
+            case.length,
+            "; ".join(case_remarks(case, short)),
+        ]
+        rows.append([*row, *(cell for o in outcomes for cell in (o.limit, o.headroom, o.unit_of_margin))])
+    for other in results.not_run:
+        row = [other.number, other.id, *map(other.factors.get, factors), other.repeat, None, "not run"]
+        rows.append([*row, *[None] * (4 * len(verifiers) + 5), "not run", *[None] * (3 * len(verifiers))])
     return csv_text(rows)
 
 
-def _element(parent: ElementTree.Element, tag: str, **attributes: str) -> ElementTree.Element:
-    return ElementTree.SubElement(parent, tag, {key: xml_safe(text) for key, text in attributes.items()})
-
-
-def _test(suite: ElementTree.Element, name: str, verdict: Verdict, message: str) -> None:
-    test = _element(suite, "testcase", classname=suite.get("name", ""), name=name)
-    if verdict != "pass":  # CI shows "skipped" as harmless, so missing evidence is an error here
-        _element(test, "failure" if verdict == "fail" else "error", type=verdict, message=message)
-
-
-def _case_name(case: CaseResult) -> str:
-    return f"case {case.number}: " + ", ".join(f"{name}={label}" for name, label in case.selectable.items())
-
-
-def junit_xml(snapshot: ProjectSnapshot, results: Results) -> bytes:
-    """A suite for each verifier, with a test for each case. Like the run's verdict, it ignores the gate."""
-    root = ElementTree.Element("testsuites", name=xml_safe(results.name))
-    for verifier in snapshot.verifiers:
-        suite = _element(root, "testsuite", name=verifier.id)
-        if evidence := results.evidence.get(verifier.id):
-            _test(suite, verifier.method, evidence.verdict, evidence.reason)
-            continue
-        for case in results.cases:
-            o = case.verifiers[verifier.id]
-            figures = f"{verifier.check}: value {amount(o.value, o.unit)}, margin {amount(o.margin, o.unit)}"
-            waiver = f" (waived by {case.waived[verifier.id]})" if verifier.id in case.waived else ""
-            _test(suite, _case_name(case), o.verdict, (case.reason or o.reason or figures) + waiver)
-    unexplained = {name: result for name, result in results.requirements.items() if result.reason}
-    if unexplained:
-        suite = _element(root, "testsuite", name="requirements")
-        for name, result in unexplained.items():
-            _test(suite, name, result.verdict, result.reason or "")
-    for group in (*root, root):
-        group.set("timestamp", results.provenance.started[:19])
-        for attribute, tag in (("tests", "testcase"), ("failures", "failure"), ("errors", "error")):
-            group.set(attribute, str(sum(1 for _ in group.iter(tag))))
-    ElementTree.indent(root)
-    content: bytes = ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
-    return content
+def _yes(flag: bool) -> str:
+    return "yes" if flag else "no"

@@ -4,93 +4,34 @@ from __future__ import annotations
 
 import collections
 import functools
-import hashlib
-import re
 from collections.abc import Callable, Collection, Iterable, Sequence
-from typing import Any
 
-import jinja2
 from markupsafe import Markup
 
-from vv.base import formatting
-from vv.base.units import pretty
-from vv.checks.verdict import WORST_FIRST, worst
-from vv.report.drawing.charts import STYLES
+from vv.checks.verdict import WORST_FIRST
+from vv.report.content import ReportContent
 from vv.report.drawing.shapes import Drawing
-from vv.report.sections import search, summary_text
-from vv.report.sections.contrasts import ContrastSection
+from vv.report.sections import summary_text
 from vv.report.sections.diagram import lay_out
 from vv.report.sections.plots import CaseFigures
-from vv.report.sections.prose import prose
-from vv.report.sections.siblings import SiblingSection
-from vv.report.template_cache import TemplateCache
-from vv.store import level_names
-from vv.store.results import CaseResult, Results, Tally
-from vv.store.snapshot import ProjectSnapshot, RequirementText
+from vv.report.templating import anchor, render
+from vv.store.level_names import level_name
+from vv.store.results import CaseResult, Tally
+from vv.store.snapshot import RequirementText
 from vv.verdicts.rollup import never_triggered
 from vv.verdicts.scores import tally
 
 PDF_ROWS = 2000  # past this many cases, the PDF lists those with no page by number alone
-_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
-
-
-def anchor(kind: str, name: object) -> str:
-    """A name for a place in the report that is safe whatever the id holds."""
-    text = str(name)
-    is_safe = re.fullmatch(r"[A-Za-z0-9._-]+", text)
-    return f"{kind}-{text if is_safe else hashlib.sha256(text.encode()).hexdigest()[:12]}"
-
-
-def heat(score: float) -> str:
-    """From orange at 0, through white, to blue at 1: a scale that colour-blind readers can follow."""
-    end, weight = ((240, 160, 110), 1 - 2 * score) if score < 0.5 else ((120, 180, 225), 2 * score - 1)
-    return "#" + "".join(f"{round(250 + (part - 250) * weight):02x}" for part in end)
-
-
-@functools.cache
-def environment() -> jinja2.Environment:
-    env = jinja2.Environment(
-        loader=jinja2.PackageLoader("vv.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        auto_reload=False,
-        bytecode_cache=TemplateCache(),
-    )
-    env.filters["prose"] = prose
-    env.filters.update(
-        amount=formatting.amount, share=formatting.share, counted=formatting.count, unit=pretty, heat=heat
-    )
-    env.globals.update(
-        anchor=anchor,
-        styles=STYLES,
-        listing=formatting.listing,
-        level_names=level_names,
-        summary_text=summary_text,
-        searches=search,
-    )
-    return env
-
-
-def render(template: str, **context: Any) -> str:
-    return _CONTROL.sub("\ufffd", environment().get_template(template).render(context))
 
 
 class View:
     """A run as the templates see it. `paged` holds the numbers of the cases that the PDF has pages for."""
 
-    def __init__(
-        self,
-        snapshot: ProjectSnapshot,
-        results: Results,
-        paged: Collection[int] | None = None,
-        siblings: SiblingSection | None = None,
-        contrasts: Sequence[ContrastSection] = (),
-    ) -> None:
-        self.siblings, self.contrasts = siblings, contrasts
-        self.snapshot, self.results, self.paged = snapshot, results, paged
-        self.is_pdf = paged is not None
+    def __init__(self, content: ReportContent, paged: Collection[int] | None = None, is_summary: bool = False) -> None:
+        snapshot, self.content = content.snapshot, content
+        self.siblings, self.contrasts, self.statuses = content.siblings, content.contrasts, content.statuses
+        self.snapshot, self.results, self.paged = snapshot, content.results, paged
+        self.is_pdf, self.is_summary = paged is not None, is_summary
         self.title = snapshot.layout.title or snapshot.name
         self.drawings: dict[str, Drawing] = {}  # by anchor, for the PDF to draw
         self._on_case_page = False
@@ -114,6 +55,9 @@ class View:
         return f"{'../index.html' if self._on_case_page else ''}#{anchor(kind, name)}"
 
     def case_href(self, case: CaseResult) -> str:
+        """Empty in a summary, which has no cases to lead to."""
+        if self.is_summary:
+            return ""
         if self.paged is not None:
             if case.number in self.paged:
                 return self.href("case", case.number)
@@ -121,7 +65,9 @@ class View:
         return f"{'' if self._on_case_page else 'cases/'}{anchor('case', case.number)}.html"
 
     def level_href(self, factor: str, label: str) -> str:
-        is_variant = self.factors[factor].kind == "variant"
+        is_variant = self.factors[factor].kind == "variant" and any(
+            v.id == label for v in self.components[factor].variants
+        )
         return self.href("variant", f"{factor}.{label}") if is_variant else self.href("factor", factor)
 
     def draw(self, drawing: Drawing, title: str) -> Markup:
@@ -149,6 +95,13 @@ class View:
         longest = max(map(len, (*self.requirements, *self.verifiers)), default=0)
         return min(max(12, round(1.15 * longest) + 7), 36)
 
+    @functools.cached_property
+    def _by_number(self) -> dict[int, CaseResult]:
+        return {case.number: case for case in self.results.cases}
+
+    def numbered(self, numbers: Iterable[int]) -> list[CaseResult]:
+        return [self._by_number[number] for number in numbers]
+
     def home_of(self, verifier: str) -> str:
         """The requirement in whose section a verifier is set out."""
         return self.verifies[verifier][0]
@@ -157,8 +110,13 @@ class View:
         """All the requirements if they fit on page one, or else the worst, with parents last."""
         rows = [requirement for requirement, _ in self.tree]
         if len(rows) > most:
-            verdicts = self.results.requirements
-            rows.sort(key=lambda r: (WORST_FIRST.index(verdicts[r.id].verdict), bool(self.children[r.id])))
+            rows.sort(
+                key=lambda r: (
+                    WORST_FIRST.index((own := self.statuses[r.id]).verdict),
+                    bool(self.children[r.id]),
+                    own.worst[0].urgency if own.worst else (9, 0),
+                )
+            )
         return rows[:most]
 
     @functools.cached_property
@@ -175,12 +133,15 @@ class View:
                 found[case.verdict].append(case.number)
         return dict(found.items())
 
-    def tally_of(self, requirement: RequirementText) -> Tally | None:
-        """How its own checks fared, case by case."""
-        checks = [name for name in requirement.verified_by if name in self.results.scores]
-        if len(checks) < 2:
-            return self.results.scores[checks[0]].tally if checks else None
-        return tally(worst(case.verifiers[name].verdict for name in checks) for case in self.results.cases)
+    @property
+    def setups(self) -> list[tuple[str, str]]:
+        """Of each matrix in a suite."""
+        return [
+            (m.name, "; ".join(f"{key.lower()} {text}" for key, text in m.setup.items())) for m in self.snapshot.members
+        ]
+
+    def tally_at_gate(self, verifier: str) -> Tally:
+        return tally(self.content.deciding, verifier)
 
     def vacuous(self, verifier: str) -> tuple[int, list[str]]:
         cases = self.results.cases
@@ -197,12 +158,12 @@ class View:
 
     def score_tables(self, most_columns: int) -> list[list[tuple[str, list[str]]]]:
         """The score table's factors and levels, variants first, cut into tables that fit the page."""
-        by = next(iter(self.results.scores.values())).by
+        by = next(iter(self.results.scores.values())).tallies
         tables: list[list[tuple[str, list[str]]]] = [[]]
         room = float(most_columns)
         for factor in summary_text.factors_in_order(self.snapshot):
             for label in by[factor.name]:
-                width = min(max(len(label) / 5, 1), 3)
+                width = min(max(max(map(len, level_name(factor, label).split()), default=0) / 5.5, 1), 3)
                 if width > room:
                     tables.append([])
                     room = most_columns

@@ -9,9 +9,9 @@ from vv.project.architecture.components import Architecture
 from vv.project.requirements.specification import Specification
 from vv.project.requirements.warnings import weak_wording
 from vv.project.trace import coverage_gaps
-from vv.report.pages import anchor, render
 from vv.report.pdf.fonts import missing_fonts
 from vv.report.pdf.render import Part, render_pdf
+from vv.report.templating import anchor, render
 from vv.store.describing import component_texts, requirement_texts, verifier_texts
 
 
@@ -31,7 +31,7 @@ class TraceChapter:
         self.requirements = requirement_texts(specification)
         self.verifiers = verifier_texts(specification)
         self.components = {c.id: c for c in component_texts(architecture)} if architecture else {}
-        self.loose_links = specification.loose_links
+        self.definitions, self.loose_links = specification.definitions, specification.loose_links
         self.gaps = _grouped((gap.requirement.id, gap.of_many.format("it")) for gap in coverage_gaps(specification))
         self.wording = _grouped(
             (weak.requirement.id, weak.message.removeprefix(f"requirement {weak.requirement.id} has "))

@@ -24,15 +24,16 @@ from websockets.sync.client import connect
 
 from vv.base.formatting import listing
 from vv.base.problems import BadInput
-from vv.execution.fingerprint import hash_file
+from vv.execution.observing.files import hash_file
 from vv.plan.cases import Case
+from vv.project.kinds import MARKER
 from vv.project.matrix.factors import Level
-from vv.store.folder import MARKER, RESULTS, claimed, default_folder, remove_reports, write_file
+from vv.store.folder import RESULTS, claimed, default_folder, remove_reports, write_file
 from vv.store.results import CaseResult
 from vv.store.stored_run import StoredRun, open_stored_run
 from vv.verdicts.rollup import BAD_INPUT, INCOMPLETE, INTERRUPTED
+from vv.workflows.progress import Progress, Watch
 from vv.workflows.run import RunOptions
-from vv.workflows.scheduler import Progress, Watch
 
 PATIENCE = 60.0  # s for an answer, and for a server that was lost to come back
 _WAITING = {"queued": "Waiting in the server's queue", "paused": "Paused on the server"}
@@ -88,7 +89,7 @@ class Remote:
         name = Path(os.path.relpath(matrix)).as_posix()
         try:
             with self.request(
-                "POST", "/api/runs", {"matrix": name, "only": options.only, "pdf": options.pdf}
+                "POST", "/api/runs", {"matrix": name, "only": options.only, "pdf": options.reports.pdf}
             ) as answer:
                 return quote(json.load(answer)["id"], safe="")
         except (OSError, http.client.HTTPException, ValueError, LookupError, TypeError) as error:

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from vv.base.problems import suggest
+from vv.project.kinds import kind_of
 from vv.service.settings import Refused
 from vv.store.folder import is_run_folder
-from vv.workflows.check import kind_of
 
 RUNS = Path("reports", "runs")
 
@@ -44,7 +44,7 @@ def _is_matrix(root: Path, name: str) -> bool:
         return False
     if not all(_holds_sources(folder, root) for folder in path.parents if root in folder.parents):
         return False
-    return (_kind(path, path.stat().st_mtime_ns) or Path(name).parts[0]) in ("matrix", "testmatrix")
+    return (_kind(path, path.stat().st_mtime_ns) or Path(name).parts[0]) in ("matrix", "suite", "testmatrix")
 
 
 @functools.lru_cache(maxsize=4096)

@@ -42,6 +42,7 @@ class RunStatus:
     warnings: list[str] = field(default_factory=list)
     only: dict[str, list[str]] = field(default_factory=dict)
     pdf: bool = True
+    gate_verdict: str | None = None  # null until there are results, and with no gate
 
     @property
     def has_ended(self) -> bool:
@@ -130,11 +131,12 @@ class _ResultsHead(msgspec.Struct):
     cases: list[msgspec.Raw]
     provenance: Provenance
     interrupted: bool = False
+    gate_verdict: str | None = None
 
 
 @functools.lru_cache(maxsize=4096)
 def _from_results(name: str, path: Path, changed: int) -> RunStatus | None:
-    from vv.workflows.scheduler import NOT_RUN
+    from vv.store.results import NOT_RUN
 
     try:
         found = msgspec.json.decode(path.read_bytes(), type=_ResultsHead)
@@ -153,4 +155,5 @@ def _from_results(name: str, path: Path, changed: int) -> RunStatus | None:
         completed=len(found.cases) - pending,
         verdict=found.verdict,
         exit_code=found.exit_code,
+        gate_verdict=found.gate_verdict,
     )

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from vv.checks.log import Floats, Log
-from vv.report.sections.plots import Plotter, graphs
+from vv.project.matrix.definition import MATRIX
+from vv.report.sections.plots import Plotter, ReadLog
 from vv.service.viewpoint import signals_and_viewpoint
 from vv.store.results import CaseResult
 from vv.store.snapshot import ProjectSnapshot
@@ -33,20 +34,31 @@ def _curve(label: str, time: Floats, y: Floats, x: Floats | None = None) -> dict
     return {"label": label, "time": time[keep].tolist(), "y": y[keep].tolist(), **along}
 
 
-def replay(snapshot: ProjectSnapshot, case: CaseResult, log: Log) -> dict[str, Any]:
+def replay(snapshot: ProjectSnapshot, case: CaseResult, log: Log, read: ReadLog) -> dict[str, Any]:
     plots = []
-    for graph, times in graphs(Plotter(snapshot, log.units), log, case.verifiers) if log.time.size else ():
+    for graph, times in (
+        Plotter(snapshot.within(case.factors.get(MATRIX)), log.units, read).graphs(log, case) if log.time.size else ()
+    ):
         curves = [
             _curve(label, curve.x, curve.y) if times is None else _curve(label, times[index], curve.y, curve.x)
             for index, (label, curve) in enumerate(graph.curves.items())
         ]
-        lines = {"limits": list(map(float, graph.limits)), "marks": graph.marks, "notes": graph.notes}
+        curves += [_curve("limit", own.x, own.y) for own in graph.limit_curves if times is None]
+        lines = {
+            "texts": graph.texts,
+            "limits": list(map(float, graph.limits)),
+            "marks": graph.marks,
+            "notes": graph.notes,
+        }
         plots.append({"title": graph.title, "axes": graph.axes, "curves": curves, **lines})
     rows = np.linspace(0, len(log.time) - 1, min(len(log.time), MOST_POINTS)).round().astype(int)
     return {
         "case": case,
         "time": log.time[rows].tolist(),
-        "signals": {name: values[rows].tolist() for name, values in log.signals.items()},
+        "signals": {
+            name: (np.array(log.words(name), object) if name in log.texts else values)[rows].tolist()
+            for name, values in log.signals.items()
+        },
         "plots": plots,
         **signals_and_viewpoint(log.units),
     }

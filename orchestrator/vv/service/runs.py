@@ -182,6 +182,7 @@ class Runs:
         status = run.status
         if ended.verdict:
             status.verdict, status.exit_code, status.warnings = ended.verdict, ended.exit_code, ended.warnings
+            status.gate_verdict = ended.details.get("gate_verdict")
             self._become(run, "cancelled" if ended.interrupted else "finished")
         elif run.wanted:
             self._become(run, run.wanted)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from vv.base.units import DATA, UnitError, parse_unit, pretty
+from vv.base.units import DATA, TEXT, UnitError, parse_unit, pretty
 
 _PAIRS = (("x", "y"), ("east", "north"), ("easting", "northing"))
 _ALONG = ("x", "position", "pos", "s", "station", "distance")
@@ -58,5 +58,5 @@ def viewpoint(units: Mapping[str, str]) -> Viewpoint:
 
 
 def signals_and_viewpoint(units: Mapping[str, str]) -> dict[str, Any]:
-    numbers = {name: unit for name, unit in units.items() if unit != DATA}
+    numbers = {name: unit for name, unit in units.items() if unit not in (DATA, TEXT)}
     return {"units": {name: pretty(unit) for name, unit in numbers.items()}, "above": viewpoint(numbers)}

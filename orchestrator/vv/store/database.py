@@ -5,10 +5,13 @@ from __future__ import annotations
 import contextlib
 import errno
 import hashlib
+import itertools
+import json
+import re
 import sqlite3
 import threading
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import msgspec
@@ -16,23 +19,13 @@ import msgspec
 from vv.checks.log import Log
 from vv.store.folder import write_file
 from vv.store.logfile import decode_log, encode_log
+from vv.store.records import CaseRecord, Dependencies, StoredLog
 
-_SCHEMA = "CREATE TABLE IF NOT EXISTS cases (id TEXT PRIMARY KEY, unfinished INTEGER, entry BLOB)"
-
-
-@dataclass(frozen=True, slots=True)
-class CaseRecord:
-    """How one case ended."""
-
-    fingerprint: str
-    log: str | None = None  # relative to the run folder
-    sha256: str | None = None
-    fault: str | None = None
-    identity: Identity | None = None
-    ended_by: str = ""
-    output: str | None = None
-    earlier_faults: tuple[str, ...] = ()
-    programs: tuple[Identity, ...] = ()
+_SET = re.compile(rb'"([0-9a-f]{20})"')  # the id of a set of dependencies, in a record
+_TABLES = (
+    "cases (id TEXT PRIMARY KEY, unfinished INTEGER, entry BLOB)",
+    "dependencies (id TEXT PRIMARY KEY, states BLOB)",
+)
 
 
 class CaseDatabase:
@@ -43,6 +36,7 @@ class CaseDatabase:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._lock = threading.Lock()
+        self._saved: set[str] = set()
         with self._writing():
             try:
                 self._open()
@@ -58,7 +52,8 @@ class CaseDatabase:
         self._database = sqlite3.connect(self.folder / "state.sqlite", isolation_level=None, check_same_thread=False)
         for statement in ("locking_mode = EXCLUSIVE", "journal_mode = WAL", "synchronous = NORMAL"):
             self._database.execute(f"PRAGMA {statement}")
-        self._database.execute(_SCHEMA)
+        for table in _TABLES:
+            self._database.execute(f"CREATE TABLE IF NOT EXISTS {table}")
         self._known = {row[0]: row[1:] for row in self._database.execute("SELECT * FROM cases")}
 
     @contextlib.contextmanager
@@ -70,7 +65,7 @@ class CaseDatabase:
             raise OSError(errno.EIO, str(error), str(self.folder / "state.sqlite")) from None
 
     def earlier(self, case: str, fingerprint: str) -> tuple[CaseRecord, bool] | None:
-        """A finished case that the same things made, and whether the run that made it never ended."""
+        """A case that the same things made, and whether the run that made it never ended."""
         try:
             unfinished, encoded = self._known[case]
             entry = msgspec.json.decode(encoded, type=CaseRecord)
@@ -78,17 +73,41 @@ class CaseDatabase:
             return None
         return (entry, bool(unfinished)) if entry.fingerprint == fingerprint else None
 
-    def save(self, case: str, record: CaseRecord, log: Log | None) -> CaseRecord:
-        """Keep how a case ended. One with a fault gets a log of another name and no row, so it is never reused."""
+    def dependencies(self, name: str) -> dict[str, str] | None:
+        """The state of each key of one set, or None if the set is lost."""
+        with self._writing():
+            row = self._database.execute("SELECT states FROM dependencies WHERE id = ?", (name,)).fetchone()
+        return json.loads(row[0]) if row and hashlib.sha256(row[0]).hexdigest().startswith(name) else None
+
+    def save(
+        self,
+        case: str,
+        record: CaseRecord,
+        log: Log | None,
+        earlier: Sequence[tuple[str, Log]],
+        read: Sequence[Dependencies],
+    ) -> CaseRecord:
+        """Keep how a case ended, with the fault and the log of each earlier try. A log that is cut short says so."""
+        for stale in (f"{case}.partial", *(f"{case}.try-{n}" for n in range(1, self._tries_of(case) + 1))):
+            (self.folder / f"logs/{stale}.parquet").unlink(missing_ok=True)
+        tries = [self._write(f"{case}.try-{n}", own, fault) for n, (fault, own) in enumerate(earlier, 1)]
+        record = replace(record, earlier_logs=tuple(tries), dependencies=tuple(one.id for one in read))
         if log is not None and (log.time.size or not record.fault):
-            name, content = f"logs/{case}{'.partial' if record.fault else ''}.parquet", encode_log(log, record.fault)
-            record = replace(record, log=name, sha256=hashlib.sha256(content).hexdigest())
-            write_file(self.folder / name, content)
-        if not record.fault:
-            (self.folder / f"logs/{case}.partial.parquet").unlink(missing_ok=True)
-            with self._writing():
-                self._database.execute("REPLACE INTO cases VALUES (?, 1, ?)", (case, msgspec.json.encode(record)))
+            name = f"{case}.partial" if record.fault else case
+            written = self._write(name, log, record.fault, record.ended_by if record.is_aborted else "")
+            record = replace(record, log=written.log, sha256=written.sha256)
+        with self._writing():
+            for one in (one for one in read if one.id not in self._saved):
+                self._database.execute("REPLACE INTO dependencies VALUES (?, ?)", (one.id, one.content))
+                self._saved.add(one.id)
+            self._database.execute("REPLACE INTO cases VALUES (?, 1, ?)", (case, msgspec.json.encode(record)))
         return record
+
+    def _tries_of(self, case: str) -> int:
+        return next(n for n in itertools.count() if not (self.folder / f"logs/{case}.try-{n + 1}.parquet").exists())
+
+    def _write(self, name: str, log: Log, fault: str | None, abort: str = "") -> StoredLog:
+        return write_log(self.folder, name, encode_log(log, fault, abort))
 
     def forget(self, cases: Iterable[str]) -> None:
         cases = list(cases)
@@ -97,7 +116,17 @@ class CaseDatabase:
             self._known.pop(case, None)
 
     def finish(self, cases: Iterable[str]) -> None:
+        """Also drops the sets of dependencies that no case has any more."""
         self._each("UPDATE cases SET unfinished = 0 WHERE id = ?", cases)
+        with self._writing():
+            used = {
+                name for (entry,) in self._database.execute("SELECT entry FROM cases") for name in _SET.findall(entry)
+            }
+            unused = [
+                name for (name,) in self._database.execute("SELECT id FROM dependencies") if name.encode() not in used
+            ]
+        self._each("DELETE FROM dependencies WHERE id = ?", unused)
+        self._saved.difference_update(unused)
 
     def _each(self, statement: str, cases: Iterable[str]) -> None:
         with self._writing(), self._database:
@@ -120,10 +149,6 @@ def read_log(folder: Path, name: str | None, sha256: str | None) -> Log | None:
     return decode_log(content) if hashlib.sha256(content).hexdigest() == sha256 else None
 
 
-@dataclass(frozen=True, slots=True)
-class Identity:
-    """A simulator or a program as its hello names it."""
-
-    name: str
-    version: str | None
-    real_time: bool = False
+def write_log(folder: Path, name: str, content: bytes) -> StoredLog:
+    write_file(folder / f"logs/{name}.parquet", content)
+    return StoredLog(f"logs/{name}.parquet", hashlib.sha256(content).hexdigest())

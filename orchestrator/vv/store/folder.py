@@ -13,13 +13,23 @@ from pathlib import Path
 from vv import plugins
 from vv.base.problems import BadInput
 from vv.base.text import write_whole
+from vv.project.kinds import MARKER
 
 FORMAT = 1
-MARKER = "vv-run.json"  # says that vv owns the folder; the lock is taken on it
-RESULTS, SNAPSHOT = "results.json", "study.json"
+RESULTS, SNAPSHOT, CHANGES = "results.json", "study.json", "changes.json"
 FAILING = "failing_{}"  # the folder for the generated levels on which a search found failures
 # The top-level files that state verdicts, and the folder of case pages.
-_REPORTS = (RESULTS, "results.csv", "junit.xml", "report.pdf", "index.html", "cases")
+_REPORTS = (
+    RESULTS,
+    "results.csv",
+    "junit.xml",
+    "junit-gate.xml",
+    "report.pdf",
+    "summary.pdf",
+    CHANGES,
+    "index.html",
+    "cases",
+)
 
 
 def default_folder(source: Path) -> Path:

@@ -14,7 +14,7 @@ from vv.store.snapshot import FactorText, ProjectSnapshot
 def migrated(snapshot: ProjectSnapshot, results: Results) -> tuple[ProjectSnapshot, Results]:
     """The first release stored a range's values as labels alone, and knew one generator."""
     ranges = [factor for factor in snapshot.factors if factor.span or factor.roads]
-    if not ranges or all(case.positions for case in results.cases):
+    if not ranges or snapshot.members or any(case.positions for case in results.cases):
         return snapshot, results
     cases = tuple(
         replace(case, positions={f.name: _position(f, case.factors[f.name]) for f in ranges}) for case in results.cases

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from vv.checks.verdict import Outcome, Verdict
+from vv.store.records import StoredLog
+
+NOT_RUN = "it was not run, because the run was interrupted"
 
 Levels = dict[str, tuple[str, ...]]  # for each factor named, the levels meant
 Gate = Literal["all", "none"] | Levels
@@ -53,6 +56,15 @@ class CaseResult:
     repeatable: bool = True  # false if it ran in real time
     missed_deadlines: int | None = None  # if it finished in real time
     positions: dict[str, Position] = field(default_factory=dict)  # for each factor that is a range
+    aborted: bool = False  # `stop.abort` cut it short
+    length: float | None = None  # of its log, in seconds
+    starts_at: float = 0.0  # the time of its log's first row
+    clock: str = ""  # of a recorded log: the column and the unit that its time came from
+    earlier_logs: tuple[StoredLog, ...] = ()  # of the tries that were cut short
+    references: dict[str, StoredLog] = field(default_factory=dict)  # by verifier
+    parameters: dict[str, float | str] = field(default_factory=dict)  # those that a check or a plot reads
+    unmet_fault: str = ""  # an injected fault that had not begun when it ended
+    same_as: int | None = None  # the earlier repeat whose log is identical
 
     @property
     def selectable(self) -> dict[str, str]:
@@ -81,6 +93,7 @@ class Evidence:
     files: tuple[EvidenceFile, ...] = ()
     tests: dict[str, str] = field(default_factory=dict)  # passed, failed, error, skipped or absent
     waived: str | None = None
+    but_for_failures: Verdict = "pass"  # its verdict, had the tests or the review that failed passed
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,6 +102,9 @@ class RequirementResult:
 
     verdict: Verdict
     reason: str | None = None  # where the cases' verdicts alone do not explain it
+    gate_verdict: Verdict | None = None  # over the gated cases alone; None with no gate
+    gate_reason: str | None = None
+    waived: bool = False  # it fails in gated cases, and a waiver covers each such failure
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,7 +116,9 @@ class Tally:
     failed: int
     errors: int
     inconclusive: int
-    interval: tuple[float, float]  # Wilson's, at 95 %
+    interval: tuple[float, float]  # Wilson's, at 95 %, with identical repeats counted once
+    vacuous: int = 0  # cases that passed only because nothing was asked of them; they are not among `cases`
+    not_applicable: int = 0  # nor are these
 
     @property
     def score(self) -> float:
@@ -111,10 +129,34 @@ class Tally:
 class Score:
     """The share of cases that pass one verifier, in all and by level."""
 
-    total: float
+    total: float | None  # None if no case counts; `by` leaves out a level of which none does
     by: dict[str, dict[str, float]]
     tally: Tally
     tallies: dict[str, dict[str, Tally]]
+
+
+@dataclass(frozen=True, slots=True)
+class Rate:
+    """How one design fares against a verifier's `pass_rate`."""
+
+    design: dict[str, str]
+    verdict: Verdict
+    cases: int
+    passed: int
+    failed: int
+    text: str
+    bounds: tuple[float, float] | None = None  # one-sided Clopper-Pearson, with a `confidence`
+    cases_needed: int | None = None  # in all, if each further one passes
+
+
+@dataclass(frozen=True, slots=True)
+class PlannedCase:
+    """A case that `--only` left out."""
+
+    number: int
+    id: str
+    factors: dict[str, str]
+    repeat: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,6 +167,11 @@ class Effect:
     size: float
     p: float  # corrected for all the effects tested on this verifier
     significant: bool
+    best: tuple[str, float] | None = None  # of one factor, the level and its score
+    worst: tuple[str, float] | None = None
+    repeats_needed: int | None = (
+        None  # about how many times as many cases would set an effect of this size apart from chance
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -146,6 +193,18 @@ class Domain:
     untested: int  # combinations inside it that no case covers
     may_be_chance: bool
     text: str
+    never_run: Levels = field(default_factory=dict)  # the levels in which the design had no case
+
+
+@dataclass(frozen=True, slots=True)
+class HeadToHead:
+    """The first design against another, in the conditions that both met."""
+
+    shared: int
+    wins: int  # the first passed, and the other failed
+    losses: int
+    p: float  # of the sign test, for this pair alone
+    repeats_needed: int | None  # about how many times as many cases would settle it
 
 
 @dataclass(frozen=True, slots=True)
@@ -160,6 +219,9 @@ class Design:
     better_at: tuple[str, ...]  # the verifiers on which it clearly beats that design
     worse_at: tuple[str, ...]
     domain: Domain | None
+    place: int = 0  # by what was seen, however unsure; equal records share one
+    against_first: HeadToHead | None = None
+    domains: dict[str, Domain | None] = field(default_factory=dict)  # in a suite, by member in place of `domain`
 
 
 @dataclass(frozen=True, slots=True)
@@ -170,6 +232,10 @@ class Advice:
     designs: tuple[Design, ...] = ()
     effects: dict[str, tuple[Effect, ...]] = field(default_factory=dict)
     causes: dict[str, tuple[Cause, ...]] = field(default_factory=dict)
+    faults: dict[str, dict[str, tuple[int, ...]]] = field(
+        default_factory=dict
+    )  # the requirements that each breaks, and the cases
+    never_broken: tuple[str, ...] = ()  # the verifiers that fail in no case at all
 
 
 @dataclass(frozen=True, slots=True)
@@ -260,3 +326,9 @@ class Results:
     coverage: Coverage | None = None
     unbalanced: tuple[str, ...] = ()  # the factors whose levels a design did not treat alike
     search: Search | None = None
+    gate_verdict: Verdict | None = None  # over the gated cases alone, with waivers applied; None with no gate
+    rates: dict[str, tuple[Rate, ...]] = field(default_factory=dict)  # by verifier
+    gate_rates: dict[str, tuple[Rate, ...]] = field(default_factory=dict)
+    lacking: tuple[str, ...] = ()  # why the evidence is incomplete, by requirement
+    not_run: tuple[PlannedCase, ...] = ()  # the first 10,000 of them
+    gates: dict[str, Gate] = field(default_factory=dict)  # of each member of a suite

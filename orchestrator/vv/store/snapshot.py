@@ -8,9 +8,12 @@ from __future__ import annotations
 import bisect
 import datetime
 import functools
+import graphlib
 import itertools
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
+from vv.checks.terms import Definition, Names
 from vv.project.report.definition import ReportDefinition
 from vv.project.requirements.specification import MAX_GAP
 
@@ -34,6 +37,7 @@ class RequirementText:
     attachments: tuple[str, ...] = ()
     suspects: tuple[str, ...] = ()  # in words
     notes: tuple[NoteText, ...] = ()
+    pictures: dict[str, str] = field(default_factory=dict)  # as data URLs, by their addresses or their files' names
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +51,16 @@ class VerifierText:
     check: str
     source: str
     max_gap: int = MAX_GAP
-    basis: tuple[str, ...] = ()  # of tests or a record: all that the requirements file says of them
+    basis: tuple[str, ...] = ()  # what else the requirements file says of it, as it is written there
+    lasts: float = 0.0  # seconds
+    cases: dict[str, tuple[str, ...]] = field(default_factory=dict)  # to which it applies; empty for all
+    left_to: tuple[str, ...] = ()  # the matrices to which it applies, if this run has none of them
+    pass_rate: float | None = None
+    confidence: float | None = None
+    reference: dict[str, tuple[str, ...]] = field(
+        default_factory=dict
+    )  # the levels in which its reference case differs
+    reference_file: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,6 +136,7 @@ class FactorText:
     span: RangeText | None = None  # for a range with no levels; `levels` then holds its bands
     roads: bool = False  # format 1's way to say that it has a generator
     generator: GeneratorText | None = None  # `levels` then holds its bands
+    title: str = ""  # of a component's variants, the component's name
 
     @property
     def is_design(self) -> bool:
@@ -143,6 +157,18 @@ class WaiverText:
 
 
 @dataclass(frozen=True, slots=True)
+class MemberText:
+    """A matrix or some recordings in a suite, with what its cases do not share with the others'."""
+
+    name: str  # its level of the factor `matrix`
+    factors: tuple[FactorText, ...]
+    layout: ReportDefinition
+    definitions: dict[str, Definition]
+    parameters: dict[str, str]
+    setup: dict[str, str]
+
+
+@dataclass(frozen=True, slots=True)
 class ProjectSnapshot:
     """The whole of study.json."""
 
@@ -158,6 +184,27 @@ class ProjectSnapshot:
     command: tuple[str, ...] = ()  # the words that run it again, from the project's folder
     setup: dict[str, str] = field(default_factory=dict)  # the simulator, the step and so on, in words
     format: int = 1
+    definitions: dict[str, Definition] = field(default_factory=dict)
+    parameters: dict[str, str] = field(default_factory=dict)  # the unit of each, as checks read it
+    members: tuple[MemberText, ...] = ()  # of a suite
+
+    def within(self, member: str | None) -> ProjectSnapshot:
+        """As the cases of one member of a suite see it. One with no report definition of its own has the suite's."""
+        own = next((one for one in self.members if one.name == member), None)
+        if own is None:
+            return self
+        layout = self.layout if own.layout == ReportDefinition() else own.layout
+        return replace(
+            self,
+            factors=own.factors,
+            layout=layout,
+            definitions=own.definitions,
+            parameters=own.parameters,
+            setup=own.setup,
+        )
+
+    def names(self, signals: Mapping[str, str]) -> Names:
+        return Names(signals, self.parameters, self.definitions)
 
     @property
     def checks(self) -> list[VerifierText]:
@@ -173,3 +220,13 @@ class NoteText:
     text: str
     markdown: bool
     follows: bool  # it stands after its requirement, as those at the end of a file do
+
+
+def verifiers_under(snapshot: ProjectSnapshot) -> dict[str, set[str]]:
+    """Each requirement's verifiers, with those of the requirements below it."""
+    found = {r.id: set(r.verified_by) for r in snapshot.requirements}
+    parents = {r.id: r.parents for r in snapshot.requirements}
+    for name in reversed(list(graphlib.TopologicalSorter(parents).static_order())):
+        for parent in parents[name]:
+            found[parent] |= found[name]
+    return found

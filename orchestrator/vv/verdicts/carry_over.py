@@ -3,18 +3,57 @@
 from __future__ import annotations
 
 import collections
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from vv.base.formatting import count
+from vv.checks.resolve import names_used
+from vv.checks.terms import Definition
+from vv.exchange.items import Status
 from vv.project.requirements.specification import Specification
 from vv.store.describing import requirement_texts, verifier_texts
+from vv.store.level_names import design_name
+from vv.store.results import CaseResult, Results
 from vv.store.snapshot import RequirementText, VerifierText
 from vv.store.stored_run import StoredRun
+from vv.verdicts.rollup import checked_verdicts, with_gate_verdicts
+from vv.verdicts.scores import by_design, deciding_cases, tally
+
+_MOST_RIVALS = 64
 
 
-def _meanings(requirements: Iterable[RequirementText], verifiers: Iterable[VerifierText]) -> dict[str, object]:
+def meanings_of_verifiers(
+    verifiers: Iterable[VerifierText], definitions: Mapping[str, Definition], with_results: bool = True
+) -> dict[str, object]:
+    """All that each one's verdict rests on, as it is written.
+
+    Without results, a review that is held again is the same.
+    """
+
+    def meaning(v: VerifierText) -> object:
+        used = (
+            [definitions[name] for name in names_used(v.check, definitions) if name in definitions]
+            if definitions
+            else []
+        )
+        basis = v.basis if with_results or v.method in ("check", "tests") else v.basis[:1]
+        return replace(
+            v,
+            title="",
+            text="",
+            source="",
+            check="".join(v.check.split()),
+            basis=basis,
+            cases={},
+            left_to=(),
+            reference={},
+        ), used
+
+    return {verifier.id: meaning(verifier) for verifier in verifiers}
+
+
+def _meanings(requirements: Iterable[RequirementText], methods: Mapping[str, object]) -> dict[str, object]:
     """All that each requirement's verdict rests on, but for its children's verdicts."""
-    methods = {v.id: replace(v, title="", text="", source="", check="".join(v.check.split())) for v in verifiers}
     children, listed = collections.defaultdict(set), list(requirements)
     for r in listed:
         for parent in r.parents:
@@ -25,26 +64,59 @@ def _meanings(requirements: Iterable[RequirementText], verifiers: Iterable[Verif
     }
 
 
-def verdicts_for(specification: Specification, run: StoredRun) -> dict[str, tuple[str, str]]:
-    """Each verdict and its reason. One that was earned by other words or another check is not passed on."""
-    requirements = requirement_texts(specification)
-    now = _meanings(requirements, verifier_texts(specification))
-    then = _meanings(run.snapshot.requirements, run.snapshot.verifiers)
+def statuses_for(specification: Specification, run: StoredRun) -> dict[str, Status]:
+    """The gated design's verdicts, then its rivals'.
+
+    One that was earned by other words or another check is not passed on.
+    """
+    requirements, snapshot = requirement_texts(specification, with_pictures=False), run.snapshot
+    now = _meanings(requirements, meanings_of_verifiers(verifier_texts(specification), specification.definitions))
+    then = _meanings(snapshot.requirements, meanings_of_verifiers(snapshot.verifiers, snapshot.definitions))
     parents = {r.id: r.parents for r in requirements}
     waiting, stale = [name for name in now if now[name] != then.get(name)], set()
     while waiting:
         if (name := waiting.pop()) not in stale:
             stale.add(name)
             waiting += parents[name]
+    results = with_gate_verdicts(snapshot, run.results)
+    ungated = list(by_design(snapshot, (case for case in results.cases if not case.gated)).items())[:_MOST_RIVALS]
+    rivals = {
+        design_name(dict(design), snapshot.factors) or "outside the gate": checked_verdicts(snapshot, cases, results)
+        for design, cases in ungated
+    }
+    by_id, deciding = {r.id: r for r in snapshot.requirements}, deciding_cases(results)
+    origin = {"run": f"{results.name} ({run.folder.absolute().name})", "date": results.provenance.started}
 
-    def verdict(name: str) -> tuple[str, str]:
+    def status(name: str) -> Status:
         if name not in then:
-            return "not run", "the run did not have this requirement"
+            return Status("not run", "the run did not have this requirement", **origin)
         if name in stale:
-            return "not run", "it, a verifier or a child has changed since the run"
-        result = run.results.requirements[name]
-        if result.verdict == "pass" and not run.results.complete:
-            return "inconclusive", "it passed, but only some of the cases were run"
-        return result.verdict, result.reason or ""
+            return Status("not run", "it, a verifier or a child has changed since the run", **origin)
+        result, others = (
+            results.requirements[name],
+            [f"{design}: {own[name]}" for design, own in rivals.items() if own[name] != "not_applicable"],
+        )
+        verdict, reason = (
+            (result.gate_verdict, result.gate_reason) if result.gate_verdict else (result.verdict, result.reason)
+        )
+        if not results.complete and (verdict == "pass" or (result.verdict == "pass" and verdict == "inconclusive")):
+            verdict, reason = "inconclusive", "it passed, but only some of the cases were run"
+        reason = "; ".join(
+            filter(None, [reason or _counts(by_id[name], results, deciding), "the failure is waived" * result.waived])
+        )
+        return Status("not run" if verdict == "not_applicable" else verdict, reason, "\n".join(others), **origin)
 
-    return {name: verdict(name) for name in now}
+    return {name: status(name) for name in now}
+
+
+def _counts(requirement: RequirementText, results: Results, cases: Sequence[CaseResult]) -> str:
+    def account(name: str) -> str:
+        if name in results.evidence:
+            return f"{name}: {results.evidence[name].reason}"
+        own = tally(cases, name)
+        return (
+            f"{name} {f'fails in {own.failed}' if own.failed else f'passes in {own.passed}'} "
+            f"of {count(own.cases, 'case')}"
+        )
+
+    return "; ".join(map(account, requirement.verified_by)) or "it takes the worst verdict of its children"

@@ -7,6 +7,7 @@ import datetime
 import glob
 import hashlib
 import os
+import re
 from pathlib import Path
 
 from vv.base.problems import BadInput
@@ -63,12 +64,18 @@ def _tests(method: Tests, max_age: datetime.timedelta | None, root: Path, now: d
                 line, cause = error.problems[0].where.line, error.problems[0].message
                 doubts.append(f"{path.name}:{line} is not JUnit XML: {cause}" if line else f"{path.name}: {cause}")
                 continue
-            broken = [test for test in own if test.hides_others]
+            is_empty, broken = (
+                not own and len(matches) + len(method.files) > 2,
+                [test for test in own if test.hides_others],
+            )
             own = [test for test in own if not method.names or any(map(test.is_named, method.names))]
             is_open = any("*" in name or "?" in name for name in method.names)  # so an absent test would go unseen
             for test in (test for test in broken if test not in own):
-                if is_open or any(chosen.group == test.group for chosen in own):
+                # A name stands for all its instances too, and a report that was cut short may lack the later ones.
+                has_instances = test.status == "absent" and any(re.search(r"[\[(/]", chosen.name) for chosen in own)
+                if is_open or has_instances or any(chosen.group == test.group for chosen in own):
                     doubts.append(f"{path.name}: {test.full_name} did not run whole, so tests may be missing")
+            doubts += [f"{path.name} holds no test"] if is_empty else []
             if max_age and (odd := next((test.stamp for test in own if test.stamp and not test.ran), "")):
                 doubts.append(f'{path.name} has the date "{odd[:40]}", which is not like 2031-03-04T10:00:00')
             date = min((test.ran or _modified(path) for test in own), default=_modified(path))
@@ -81,9 +88,11 @@ def _tests(method: Tests, max_age: datetime.timedelta | None, root: Path, now: d
         statuses[test.full_name] = min(statuses.get(test.full_name, "passed"), test.status, key=STATUSES.index)
     counts = collections.Counter(statuses.values())
     summary = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status]) or "no test was found"
-    verdicts = [_VERDICTS.get(status, "inconclusive") for status in counts]
-    verdict = worst([*verdicts, "inconclusive" if doubts or not statuses else "pass"])
-    return Evidence(verdict, "; ".join([*doubts, summary]), tuple(files), statuses)
+    # Tests may share a name, so each one's own status counts, and not only the worst of that name.
+    verdicts = [_VERDICTS.get(status, "inconclusive") for status in {*counts, *(test.status for test in tests)}]
+    verdicts.append("inconclusive" if doubts or not statuses else "pass")
+    rest = worst(verdict for verdict in verdicts if verdict != "fail")
+    return Evidence(worst(verdicts), "; ".join([*doubts, summary]), tuple(files), statuses, but_for_failures=rest)
 
 
 def _record(record: Record, max_age: datetime.timedelta | None, root: Path, now: datetime.datetime) -> Evidence:
@@ -99,4 +108,5 @@ def _record(record: Record, max_age: datetime.timedelta | None, root: Path, now:
     if record.result == "pass" and not doubts:
         verdict = "pass"
     summary = f"{record.kind} by {record.by} on {record.date}: {record.result}"
-    return Evidence(verdict, "; ".join(filter(None, [*doubts, summary, record.note])), tuple(files))
+    reason = "; ".join(filter(None, [*doubts, summary, record.note]))
+    return Evidence(verdict, reason, tuple(files), but_for_failures="inconclusive" if doubts else "pass")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import fnmatch
+import functools
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,10 +15,11 @@ from vv.base.xml import read_xml
 _NOT_RUN = {"notrun", "disabled", "skipped", "suppressed", "ignored", "incomplete"}
 _SUITES = ("testsuites", "testsuite")
 _SET_UP = ("initializationError", "classMethod")  # the names under which JUnit reports a class that broke
+_CUT_SHORT, _UNLISTED = "(a test with no name, as when a run is stopped)", "(tests that it counts and does not list)"
 STATUSES = ("failed", "error", "absent", "skipped", "passed")  # worst first
 
 
-@dataclass(slots=True)
+@dataclass
 class Test:
     """One <testcase>."""
 
@@ -39,14 +41,40 @@ class Test:
         return self.name if self.group in ("", self.name) else f"{self.group}.{self.name}"
 
     def is_named(self, pattern: str) -> bool:
-        """By its name, with or without its class, file or parameters. `*` stands for any text."""
+        """By its name, with or without its class, file or parameters. `*` stands for any text.
+
+        A name also stands for the tests inside it: instances, nested classes, sections and subtests.
+        """
         pattern = re.sub(r"\.py::|::|#", ".", pattern)
         head, bracket, rest = pattern.partition("[")
         spellings = {pattern, head.replace("/", ".") + bracket + rest}
-        full = self.full_name.replace("::", ".")
-        names = (full, re.sub(r"(\[.*\]|\(.*\)|/\d+)+$", "", full))
         escaped = [spelling.replace("[", "[[]") for spelling in spellings]
-        return any(fnmatch.fnmatchcase(n, p) or fnmatch.fnmatchcase(n, f"*.{p}") for n in names for p in escaped)
+        return any(fnmatch.fnmatchcase(n, p) or fnmatch.fnmatchcase(n, f"*.{p}") for n in self._names for p in escaped)
+
+    @functools.cached_property
+    def _names(self) -> set[str]:
+        group = self.group.replace("::", ".")
+        plain = re.sub(r"(\[.*\]|\(.*\)|<.*>)", "", group)
+        # Roads/BrakeTest is an instance of a GoogleTest fixture, BrakeTest/0 a typed one, and A$B a nested class.
+        groups = {group, plain, *plain.split("/"), *_heads(plain, r"\$|\+|/")}
+        names = {
+            self.name.replace("::", "."),
+            *_heads(self.name.replace("::", "."), r"[\[(<{/]| - |: | [\[(]| with data set"),
+        }
+        found = {
+            f"{own}.{name}" if own not in ("", name) else name
+            for own in groups
+            if self.group != self.name
+            for name in names
+        }
+        if self.group == self.name:  # CTest holds GoogleTest's whole name in both
+            whole = re.sub(r"<.*>|\s+#.*", "", group)
+            found = {*names, *(re.sub(r"/[^./]*", "", own) for own in (whole, whole.partition("/")[2]) if own)}
+        return found | {own.replace("$", ".") for own in found}
+
+
+def _heads(text: str, marks: str) -> list[str]:
+    return [head for mark in re.finditer(marks, text) if (head := text[: mark.start()].strip())]
 
 
 def _status(attributes: dict[str, str]) -> str:
@@ -68,11 +96,15 @@ def parse_junit(text: str, path: Path) -> list[Test]:
             stamps = (own.get("timestamp", "").strip() for own in (attributes, *(o[1] for o in reversed(opened))))
             group = attributes.get("classname") or named.get("name", "")
             tests.append(Test(group, attributes.get("name", ""), _status(attributes), next(filter(None, stamps), "")))
+            if not tests[-1].name.strip():  # as pytest leaves the one during which it was stopped
+                tests[-1] = Test("", _CUT_SHORT, "absent", "", hides_others=True)
         elif above == "testcase" and tag in ("failure", "error", "skipped"):
             test = tests[-1]
             test.status = min(test.status, tag.replace("failure", "failed"), key=STATUSES.index)
             is_collection = named.get("classname") == "" or attributes.get("message", "").startswith("collection ")
             test.hides_others |= is_collection or (tag == "error" and test.name in ("", test.group, *_SET_UP))
+        elif above == "testcase" and tag in ("flakyFailure", "flakyError"):  # Surefire ran it again until it passed
+            tests[-1].status = min(tests[-1].status, "failed" if tag == "flakyFailure" else "error", key=STATUSES.index)
         elif above in _SUITES and tag in ("failure", "error"):
             tests.append(Test(named.get("name", ""), "(the suite itself)", "error", "", hides_others=True))
         opened.append((tag, attributes, len(tests)))
@@ -84,6 +116,18 @@ def parse_junit(text: str, path: Path) -> list[Test]:
             tests.append(
                 Test(attributes.get("name", ""), "(a fault that it counts and does not list)", "error", "", True)
             )
+        declared = attributes.get("tests", "").strip()
+        if (
+            tag in _SUITES
+            and declared.isdecimal()
+            and int(declared[:12]) > len(tests) - first
+            and not counts_assertions
+        ):
+            tests.append(Test(attributes.get("name", ""), _UNLISTED, "absent", "", hides_others=True))
 
+    # Catch2 counts assertions as tests, and pytest counts subtests that it does not list.
+    counts_assertions = (
+        'name="random-seed"' in text or 'hostname="tbd"' in text or 'name="pytest' in text or "doctest_version" in text
+    )
     read_xml(text, path, start, end)
     return tests

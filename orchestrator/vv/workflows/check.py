@@ -3,29 +3,21 @@
 from __future__ import annotations
 
 import os
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from vv.base.problems import BadInput, Problem, Problems
-from vv.base.text import read_text
+from vv.checks.terms import Names
 from vv.project.architecture.components import Architecture, read_architecture
 from vv.project.architecture.wiring import check_wiring
-from vv.project.matrix.definition import read_matrix, resolve_checks
-from vv.project.reading.document import MAX_BYTES
+from vv.project.kinds import TELLING_KEYS, kind_of, project_files
+from vv.project.matrix.definition import read_matrix
 from vv.project.report.definition import read_report_definition
-from vv.project.requirements.specification import Requirement, Specification, read_specification, yaml_files
+from vv.project.requirements.checking import resolve_checks, unchecked_quantities
+from vv.project.requirements.specification import Requirement, Specification, read_specification
 from vv.project.requirements.warnings import warn_of, weak_wording
 from vv.project.schema import FOLDERS
 from vv.project.trace import check_links, count_links
-from vv.store.folder import is_run_folder
-
-_TELLING_KEYS = {
-    "matrix": ("architecture", "simulator", "step", "stop"),
-    "architecture": ("components",),
-    "requirements": ("requirements", "verifiers", "waivers"),
-    "report": ("plots", "figures", "paths", "compare"),
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,35 +30,6 @@ class Checked:
     matrices: int
 
 
-def kind_of(path: Path) -> str | None:
-    """What a file is, by the keys at its top. It is not parsed, so that a broken file has a kind too."""
-    try:
-        text = read_text(path, MAX_BYTES)
-    except BadInput:
-        text = ""
-    keys = re.findall(r"""^([ \t]*)["']?(\w+)["']?\s*:""", text, re.MULTILINE)
-    if re.match(r"(?:#.*\n|---|\s)*\{", text):  # a mapping in braces, as JSON has it
-        keys = [("", key) for key in re.findall(r"""(\w+)["']?\s*:""", text)[:50]]
-    margin = min((indent for indent, _ in keys), key=len, default="")
-    top = {key for indent, key in keys if indent == margin}
-    return next((kind for kind, telling in _TELLING_KEYS.items() if top.intersection(telling)), None)
-
-
-def project_files(folder: Path) -> dict[str, list[Path]]:
-    """A project's files by kind: those in the folder itself, and those below its usual folders."""
-    found: dict[str, list[Path]] = {kind: [] for kind in _TELLING_KEYS}
-    usual = {name: kind for name, kind in FOLDERS.items() if (folder / name).is_dir()}
-    loose = [path for path in sorted(folder.glob("*.y*ml")) if not path.name.startswith((".", "~$"))]
-    files = [(path, FOLDERS.get(folder.absolute().name)) for path in (loose if usual else yaml_files(folder))]
-    files += [(path, kind) for name, kind in usual.items() for path in yaml_files(folder / name)]
-    for path, fallback in files:
-        if is_run_folder(path.parent):  # a search leaves a matrix there
-            continue
-        if kind := kind_of(path) or (fallback if fallback != "report" else None):
-            found[kind].append(path)
-    return found
-
-
 def check_path(path: Path, wording: bool = True) -> Checked:
     problems = Problems()
     if os.path.isdir(path):  # noqa: PTH112 (never raises)
@@ -77,12 +40,16 @@ def check_path(path: Path, wording: bool = True) -> Checked:
                 BadInput.at(path, "this folder holds no matrix, architecture or requirements", hint).problems
             )
     else:
-        files = {kind: [] for kind in _TELLING_KEYS}
+        files = {kind: [] for kind in TELLING_KEYS}
         files[kind_of(path) or FOLDERS.get(path.absolute().parent.name, "requirements")].append(path)
 
     specifications: list[Specification] = []
     reached: set[Path] = set()
-    for file in files["matrix"]:
+    for file in files["suite"]:
+        specification, own = _check_suite(file, problems)
+        specifications += [specification] if specification else []
+        reached |= {path.resolve() for path in own}
+    for file in (file for file in files["matrix"] if file.resolve() not in reached):
         specification, own = _check_matrix(file, problems)
         specifications += [specification] if specification else []
         reached |= {path.resolve() for path in own}
@@ -94,18 +61,39 @@ def check_path(path: Path, wording: bool = True) -> Checked:
     for architecture in architectures:
         check_wiring(architecture, problems)
     for file in rest("report"):
-        read_report_definition(file, None, problems)
+        read_report_definition(file, Names(), problems)
     if rest("requirements"):
         only = architectures[0] if len(files["architecture"]) == len(architectures) == 1 else None
         specifications.append(_check_requirements(rest("requirements"), only, problems))
     for specification in specifications if wording else ():
         warn_of(weak_wording(specification), specification, problems)
+    for specification in specifications:
+        places = {r.id: r.where for r in specification.requirements}
+        for name, quantity in unchecked_quantities(specification):
+            message = f'the text of requirement {name} says "{quantity}", which none of its checks has'
+            problems.extend([Problem(places[name], message, "hold the checks against the text", "note")])
     distinct: dict[tuple[str, str], Requirement] = {
         (r.where.file, r.id): r for specification in specifications for r in specification.requirements
     }
     loose = {(start, link.to) for specification in specifications for start, link in specification.loose_links}
     links = sum(map(count_links, distinct.values())) + len(loose)
-    return Checked(tuple(problems), len(distinct), links, len(files["matrix"]))
+    return Checked(tuple(problems), len(distinct), links, len(files["matrix"]) + len(files["suite"]))
+
+
+def _check_suite(file: Path, problems: Problems) -> tuple[Specification | None, list[Path]]:
+    from vv.project.suite.definition import read_suite
+    from vv.workflows.suites import plan_suite
+
+    if (suite := read_suite(file, problems)) is None:
+        return None, []
+    own = Problems()
+    try:
+        plan_suite(suite, own, run_scripts=False)
+    except BadInput as error:
+        own.extend(error.problems)
+    problems.extend(own)
+    files = [*suite.specification.files, suite.layout_file, *(entry.layout_file for entry in suite.recordings)]
+    return suite.specification, [*filter(None, files), *(path for matrix in suite.matrices for path in matrix.files)]
 
 
 def _check_matrix(file: Path, problems: Problems) -> tuple[Specification | None, list[Path]]:
@@ -127,5 +115,5 @@ def _check_matrix(file: Path, problems: Problems) -> tuple[Specification | None,
 def _check_requirements(files: list[Path], architecture: Architecture | None, problems: Problems) -> Specification:
     specification = read_specification(files, problems)
     check_links(specification, architecture, problems)
-    resolve_checks(specification, architecture.units if architecture else None, problems)
+    resolve_checks(specification, Names(architecture.units if architecture else None), problems)
     return specification

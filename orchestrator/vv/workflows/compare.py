@@ -12,9 +12,10 @@ from vv.advice.comparison import Comparison, compare
 from vv.base.problems import BadInput, suggest
 from vv.checks.log import Log
 from vv.checks.series import Series
-from vv.logs.recordings import Reading, read_recordings
+from vv.logs.options import LogOptions
+from vv.logs.recordings import in_units, open_log, read_recordings
+from vv.logs.wanted import Wanted
 from vv.store.stored_run import open_stored_run
-from vv.workflows.verify import in_units
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +29,7 @@ class ComparedLogs:
     comparison: Comparison
 
 
-def _log(source: str, signal: str, reading: Reading) -> Log:
+def _log(source: str, signal: str, options: LogOptions) -> Log:
     folder, colon, case = source.rpartition(":")
     if colon and not os.path.exists(source) and os.path.isdir(folder):  # noqa: PTH110, PTH112 (never raise)
         stored = open_stored_run(Path(folder))
@@ -36,17 +37,20 @@ def _log(source: str, signal: str, reading: Reading) -> Log:
     elif os.path.isdir(source):  # noqa: PTH112
         raise BadInput.at(Path(source), "this is a folder, not a log", f"name a case of a run as {source}:1")
     else:
-        log = read_recordings(Path(source), reading, [signal])[0][0].log
+        wanted = Wanted({signal: "number"})
+        log = read_recordings(open_log(Path(source), options, wanted), wanted)[0].log
     if signal not in log.signals:
         raise BadInput.at(source, f'the log has no signal "{signal}"', suggest(signal, log.signals))
+    if signal in log.texts:
+        raise BadInput.at(source, f'"{signal}" holds text, and only numbers can be compared')
     if np.count_nonzero(np.isfinite(log.signals[signal])) < 2:
         raise BadInput.at(source, f'"{signal}" has fewer than two values, so there is nothing to compare')
     return log
 
 
-def compare_logs(sources: tuple[str, str], signal: str, reading: Reading, confidence: float) -> ComparedLogs:
+def compare_logs(sources: tuple[str, str], signal: str, options: LogOptions, confidence: float) -> ComparedLogs:
     """The second log is converted to the unit of the first."""
-    first, second = (_log(source, signal, reading) for source in sources)
+    first, second = (_log(source, signal, options) for source in sources)
     unit = first.units[signal]
     second, clashes = in_units(second, {signal: unit})
     if clashes:

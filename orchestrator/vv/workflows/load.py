@@ -1,26 +1,21 @@
-"""Find a project's files, and load a matrix with its plan."""
+"""Find a matrix or a suite, and load it with its plan."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 
-from vv.base.problems import BadInput, Problem, Problems, suggest
+from vv.base.problems import BadInput, Problems, suggest
+from vv.execution.cases import project_root
 from vv.plan.cases import Plan
 from vv.plan.expand import plan_cases
+from vv.project.kinds import kind_of
 from vv.project.matrix.definition import Matrix, read_matrix
 from vv.project.matrix.scenario import check_scenario
-
-
-@dataclass(frozen=True, slots=True)
-class PlannedMatrix:
-    """A matrix with its cases, ready to run."""
-
-    matrix: Matrix
-    plan: Plan
-    warnings: tuple[Problem, ...]
+from vv.project.suite.definition import read_suite
+from vv.workflows.members import PlannedMatrix, PlannedRun
+from vv.workflows.suites import plan_suite
 
 
 def find_matrix(name: str | os.PathLike[str]) -> Path:
@@ -35,20 +30,35 @@ def find_matrix(name: str | os.PathLike[str]) -> Path:
     return path
 
 
-def load_planned(name: str | os.PathLike[str], planner: Callable[[Matrix], Plan] = plan_cases) -> PlannedMatrix:
-    problems = Problems()
-    matrix, _ = read_matrix(find_matrix(name), problems)
+def load_planned(name: str | os.PathLike[str], planner: Callable[[Matrix], Plan] = plan_cases) -> PlannedRun:
+    problems, path = Problems(), find_matrix(name)
+    if kind_of(path) == "suite":
+        if planner is not plan_cases:
+            raise BadInput.at(path, "this is a suite, and a search takes one matrix", "name one of its matrices")
+        suite = read_suite(path, problems)
+        problems.raise_errors()
+        assert suite is not None
+        return plan_suite(suite, problems)
+    matrix, _ = read_matrix(path, problems)
     problems.raise_errors()
     assert matrix is not None
     check_scenario(matrix, problems)
     problems.raise_errors()
-    return PlannedMatrix(matrix, planner(matrix), tuple(problems))
-
-
-def project_root(*files: Path) -> Path:
-    """The folder that holds a project's files: the one above testmatrix/, or else the first that holds all."""
-    homes = [Path(os.path.normpath(file.absolute())).parent for file in files]
-    if homes[0].name in ("testmatrix", "requirements"):
-        return homes[0].parent
-    shared = Path(os.path.commonpath(homes))
-    return shared if shared in (homes[0], homes[0].parent) and len(shared.parts) > 2 else homes[0]
+    member = PlannedMatrix(matrix, plan := planner(matrix))
+    return PlannedRun(
+        name=matrix.name,
+        file=matrix.file,
+        root=project_root(matrix),
+        members=(member,),
+        specification=matrix.specification,
+        architecture=matrix.architecture,
+        layout=matrix.layout,
+        files=tuple(matrix.files),
+        factors=plan.factors,
+        gate=member.gate,
+        waived=plan.waived,
+        applies=plan.applies,
+        references=plan.references,
+        left_to_others=matrix.left_to_others,
+        warnings=tuple(problems),
+    )

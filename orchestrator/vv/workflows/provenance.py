@@ -10,7 +10,7 @@ import subprocess
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from vv.execution.fingerprint import hash_file, name_within
+from vv.execution.observing.files import hash_file, name_within
 from vv.store.results import Provenance
 from vv.version import __version__
 

@@ -1,8 +1,9 @@
-"""`vv run`: a matrix to its run folder."""
+"""`vv run`: a matrix or a suite to its run folder."""
 
 from __future__ import annotations
 
 import contextlib
+import itertools
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,27 +11,36 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from vv.base.formatting import amount, listing
+from vv.base.formatting import listing
 from vv.base.problems import BadInput
+from vv.execution.cases import loop_config, setup_of
 from vv.execution.cluster.connection import connected
-from vv.execution.fingerprint import name_within
+from vv.execution.observing.files import name_within
+from vv.execution.scheduler import CaseScheduler, EndedCase
+from vv.plan.cases import Case
 from vv.plan.coverage import count_coverage
 from vv.plan.select import select
-from vv.project.code import Code, Program
-from vv.project.matrix.definition import Matrix
+from vv.project.code import Program
+from vv.project.loading import forget_modules
+from vv.project.matrix.definition import MATRIX, Matrix
 from vv.project.matrix.scenario import need_extras
-from vv.store.describing import component_texts, factor_texts, requirement_texts, verifier_texts, waiver_texts
 from vv.store.folder import claimed, default_folder, remove_reports
-from vv.store.results import CaseResult, Coverage, Gate, Levels, Results, Search
+from vv.store.records import CaseRecord
+from vv.store.results import NOT_RUN, CaseResult, Coverage, Levels, PlannedCase, Results, Search
 from vv.store.snapshot import ProjectSnapshot
 from vv.store.stored_run import StoredRun
 from vv.verdicts.bands import unbalanced
 from vv.verdicts.evidence import gather_evidence
 from vv.verdicts.rollup import conclude
-from vv.workflows.load import PlannedMatrix, project_root
+from vv.workflows.case_results import CaseJudge
+from vv.workflows.members import PlannedRun
+from vv.workflows.progress import Progress, Watch
 from vv.workflows.provenance import begin_provenance, now
-from vv.workflows.report import publish
-from vv.workflows.scheduler import NOT_RUN, CaseScheduler, Progress, Watch
+from vv.workflows.recorded import RecordedLogs
+from vv.workflows.report import ReportOptions, publish
+from vv.workflows.snapshots import snapshot_of
+
+MOST_NOT_RUN = 10_000  # that results.json lists
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,50 +51,67 @@ class RunOptions:
     jobs: int | None = None  # None for one on each core
     only: Mapping[str, Sequence[str]] = field(default_factory=dict)
     fresh: bool = False
-    pdf: bool = True
+    reports: ReportOptions = field(default_factory=ReportOptions)
     cluster: str | None = None  # a scheduler's address, or local
-
-
-def root_of(matrix: Matrix) -> Path:
-    return project_root(matrix.folder / matrix.file.name, matrix.architecture.file)
-
-
-def snapshot_of(planned: PlannedMatrix) -> ProjectSnapshot:
-    matrix, plan = planned.matrix, planned.plan
-    stop = [f"after {amount(matrix.stop.after, 's')}"]
-    stop += [f"when {matrix.stop.when.text}"] if matrix.stop.when else []
-    stop += [f"when the simulator says {listing(matrix.stop.done, 'or')}"] if matrix.stop.done else []
-    return ProjectSnapshot(
-        name=matrix.name,
-        requirements=requirement_texts(matrix.specification),
-        verifiers=verifier_texts(matrix.specification),
-        waivers=waiver_texts(matrix.specification, plan.waived),
-        components=component_texts(matrix.architecture),
-        factors=factor_texts(plan.factors.values()),
-        layout=matrix.layout,
-        planned=len(plan.cases),
-        repeats=matrix.repeats,
-        command=("vv", "run", name_within(matrix.file, root_of(matrix))),
-        setup={"Step": amount(matrix.step, "s"), "Stop": listing(stop, "or")},
-    )
 
 
 class ActiveRun:
     """A run at work in its claimed folder."""
 
-    def __init__(self, planned: PlannedMatrix, folder: Path, scheduler: CaseScheduler) -> None:
-        self.planned, self.folder, self.scheduler = planned, folder, scheduler
-        matrix = planned.matrix
-        self.root, self._start = root_of(matrix), time.monotonic()
-        scripts = [Path(source.module) for source in matrix.include if isinstance(source, Code) and source.is_file]
-        files = [
-            matrix.file,
-            matrix.architecture.file,
-            *matrix.specification.files,
-            matrix.layout_file,
-            *scripts,
+    def __init__(
+        self, planned: PlannedRun, snapshot: ProjectSnapshot, folder: Path, options: RunOptions, cluster: Any
+    ) -> None:
+        self.planned, self.folder, self.options, self._start = planned, folder, options, time.monotonic()
+        self._judge = CaseJudge(planned, snapshot, folder)
+        self._cases: dict[str, Case] = {}
+        self._configs = [loop_config(member.matrix) for member in planned.matrices]
+        recorded = [member for member in planned.members if isinstance(member, RecordedLogs)]
+        self._recordings = {
+            case.id: log for member in recorded for case, log in zip(member.cases, member.logs, strict=True)
+        }
+        self._notes = [note for member in recorded for note in member.notes]
+        files = [*planned.files, *planned.specification.judged_with, *(file for file, _ in self._recordings.values())]
+        self._provenance = begin_provenance(planned.root, dict.fromkeys(files))
+        self._scheduler = None
+        if self._configs:
+            self._scheduler = CaseScheduler(
+                self._configs,
+                folder,
+                options.jobs,
+                cluster,
+                lambda setup, log: self._judge.has_failed(self._cases[setup.id], log),
+            )
+
+    def results(self, cases: Sequence[Case], watch: Watch, stop: threading.Event) -> list[CaseResult]:
+        """A result for each case. After `stop`, those that did not end are errors."""
+        self._cases |= {case.id: case for case in cases}
+        done: dict[str, CaseResult] = {}
+        watch(Progress(len(cases), 0))
+
+        def waiting() -> bool:
+            watch(Progress(len(cases), 0, stage="Waiting for the cluster's first worker"))
+            return not stop.is_set()
+
+        for case in (case for case in cases if case.id in self._recordings and not stop.is_set()):
+            done[case.id] = self._judge.of_recorded(case, *self._recordings[case.id])
+            watch(Progress(len(cases), len(done), (), done[case.id]))
+        setups = [
+            setup_of(case, member.matrix, member.plan, self._configs[index], index)
+            for index, member in enumerate(self.planned.matrices)
+            for case in cases
+            if self.planned.member_of(case.factors) is member
         ]
-        self._provenance = begin_provenance(self.root, filter(None, files))
+        for ended in (
+            self._scheduler.logs(setups, self.options.fresh, waiting, stop) if self._scheduler and setups else ()
+        ):
+            if ended is not None:
+                done[ended.id] = self._judge.of_simulated(self._cases[ended.id], ended)
+            running = tuple(self._cases[name] for name in self._scheduler.running) if self._scheduler else ()
+            watch(Progress(len(cases), len(done), running, done[ended.id] if ended else None))
+        unrun = CaseRecord("", fault=NOT_RUN)
+        return self._judge.with_references(
+            [done.get(c.id) or self._judge.of_simulated(c, EndedCase(c.id, unrun, None)) for c in cases], cases
+        )
 
     def conclude(
         self,
@@ -93,42 +120,66 @@ class ActiveRun:
         selection: Levels | None = None,
         search: Search | None = None,
     ) -> Results:
-        matrix, plan = self.planned.matrix, self.planned.plan
-        changed = [name_within(path, self.root) for path in self.scheduler.settle()]
-        note = f"{listing(changed[:5])} changed while the cases ran, so they may not all have met the same version."
-        hashes = {name_within(path, self.root): h for path, h in self.scheduler.fingerprints.hashes.items()}
+        planned, scheduler, notes = self.planned, self._scheduler, list(self._notes)
+        if changed := [name_within(path, planned.root) for path in (scheduler.settle() if scheduler else ())]:
+            notes.append(
+                f"{listing(changed[:5])} changed while the cases ran, so they may not all have met the same version."
+            )
+        simulated = [case for case in cases if case.source and case.seed is not None]
+        versions = {
+            (case.factors.get(MATRIX) if planned.gates else "", case.factors.get("simulator"), case.source)
+            for case in simulated
+        }
+        if len({one[:2] for one in versions}) < len(versions):
+            notes.append(
+                f"The cases did not all meet the same simulator: {listing(sorted({one[2] for one in versions}))}."
+            )
+        hashes = {
+            name_within(path, planned.root): digest for path, digest in (scheduler.hashes if scheduler else {}).items()
+        }
+        seeds = {member.matrix.seed for member in planned.matrices}
         provenance = replace(
             self._provenance,
             seconds=round(time.monotonic() - self._start, 2),
-            seed=matrix.seed,
-            simulators=tuple(sorted({case.source for case in cases if case.source})),
+            seed=seeds.pop() if len(seeds) == 1 else None,
+            simulators=tuple(sorted({case.source for case in simulated})),
             files=dict(sorted((hashes | self._provenance.files).items())),
-            notes=(note,) if changed else (),
+            notes=tuple(notes),
         )
-        gate: Gate = plan.gate.levels if plan.gate else "none" if matrix.gate == "none" else "all"
         return conclude(
             snapshot,
             cases,
-            gather_evidence(matrix.specification, self.root, now()),
+            gather_evidence(planned.specification, planned.root, now()),
             provenance,
             today=now().date(),
-            gate=gate,
+            gate=planned.gate,
+            gates=planned.gates,
             selection=selection,
             interrupted=any(case.reason == NOT_RUN for case in cases),
             search=search,
         )
 
-    def publish(self, snapshot: ProjectSnapshot, results: Results, pdf: bool, watch: Watch) -> StoredRun:
+    def publish(self, snapshot: ProjectSnapshot, results: Results, watch: Watch) -> StoredRun:
         total, ended = len(results.cases), sum(case.reason != NOT_RUN for case in results.cases)
-        stored = publish(self.folder, snapshot, results, pdf, lambda stage: watch(Progress(total, ended, stage=stage)))
-        if not results.interrupted:
-            self.scheduler.finish()
+        stored = publish(
+            self.folder,
+            snapshot,
+            results,
+            self.options.reports,
+            lambda stage: watch(Progress(total, ended, stage=stage)),
+        )
+        if self._scheduler and not results.interrupted:
+            self._scheduler.finish()
         return stored
 
+    def close(self) -> None:
+        if any(entry.code for entry in self.planned.specification.defined.values()):
+            forget_modules()  # so that the next run in this process reads an edited measure
+        if self._scheduler:
+            self._scheduler.close()
 
-def _cluster_of(matrix: Matrix, options: RunOptions) -> contextlib.AbstractContextManager[Any]:
-    if options.cluster is None:
-        return contextlib.nullcontext()
+
+def _refuse_cluster(matrix: Matrix) -> None:
     programs = [variant.code for part in matrix.architecture.components for variant in part.variants]
     dialled = [matrix.simulators.where for level in matrix.simulators.levels if level.value.url]
     dialled += [code.where for code in programs if isinstance(code, Program) and code.url]
@@ -138,38 +189,46 @@ def _cluster_of(matrix: Matrix, options: RunOptions) -> contextlib.AbstractConte
     if limited := [level.label for level in matrix.simulators.levels if level.value.instances]:
         message = f"the simulator {limited[0]} has a limited number of instances, to which a cluster cannot keep"
         raise BadInput.at(matrix.simulators.where, message, "leave out --cluster")
-    return connected(options.cluster, options.jobs)
 
 
 @contextlib.contextmanager
-def begin_run(planned: PlannedMatrix, snapshot: ProjectSnapshot, options: RunOptions) -> Iterator[ActiveRun]:
-    levels = planned.matrix.simulators.levels
-    need_extras(level.value for level in levels if level.label in options.only.get("simulator", [level.label]))
-    out = options.out or default_folder(planned.matrix.file)
-    with _cluster_of(planned.matrix, options) as cluster, claimed(out) as folder:
+def begin_run(planned: PlannedRun, snapshot: ProjectSnapshot, options: RunOptions) -> Iterator[ActiveRun]:
+    for member in planned.matrices:
+        levels = member.matrix.simulators.levels
+        if not planned.gates or member.name in options.only.get(MATRIX, [member.name]):
+            need_extras(level.value for level in levels if level.label in options.only.get("simulator", [level.label]))
+        if options.cluster is not None:
+            _refuse_cluster(member.matrix)
+    connection = contextlib.nullcontext() if options.cluster is None else connected(options.cluster, options.jobs)
+    with connection as cluster, claimed(options.out or default_folder(planned.file)) as folder:
         remove_reports(folder)
-        scheduler = CaseScheduler(planned, snapshot, root_of(planned.matrix), folder, options.jobs, cluster)
-        with contextlib.closing(scheduler):
-            yield ActiveRun(planned, folder, scheduler)
+        with contextlib.closing(ActiveRun(planned, snapshot, folder, options, cluster)) as run:
+            yield run
 
 
-def run_planned(planned: PlannedMatrix, options: RunOptions, watch: Watch, stop: threading.Event) -> StoredRun:
+def run_planned(
+    planned: PlannedRun, options: RunOptions, watch: Watch, stop: threading.Event, command: Sequence[str] = ()
+) -> StoredRun:
     """Setting `stop` ends the run early, with a report that is marked as partial."""
-    cases, selection = select(planned.plan, options.only)
-    snapshot = snapshot_of(planned)
+    cases, selection = select(planned.cases, planned.factors, options.only)
+    snapshot, chosen = snapshot_of(planned), {case.id for case in cases}
+    snapshot = replace(snapshot, command=tuple(command) or snapshot.command)
+    others = (PlannedCase(c.number, c.id, c.factors, c.repeat) for c in planned.cases if c.id not in chosen)
     with begin_run(planned, snapshot, options) as run:
-        judged = run.scheduler.results(cases, planned.plan, options.fresh, watch, stop)
-        results = run.conclude(snapshot, judged, selection.levels if selection else None)
-        return run.publish(snapshot, with_design(results, planned, snapshot), options.pdf, watch)
+        results = run.conclude(snapshot, run.results(cases, watch, stop), selection.levels if selection else None)
+        results = replace(results, not_run=tuple(itertools.islice(others, MOST_NOT_RUN)))
+        return run.publish(snapshot, _with_design(results, planned, snapshot), watch)
 
 
-def with_design(results: Results, planned: PlannedMatrix, snapshot: ProjectSnapshot) -> Results:
-    design, plan = planned.matrix.design, planned.plan
+def _with_design(results: Results, planned: PlannedRun, snapshot: ProjectSnapshot) -> Results:
+    if planned.gates or not planned.matrices:
+        return results
+    design, plan = planned.matrices[0].matrix.design, planned.matrices[0].plan
     if design.kind in ("strength", "samples"):
         results = replace(results, unbalanced=unbalanced(snapshot, results.cases))
     if design.kind != "strength":
         return results
     strength = min(design.size, len(plan.space.listed))
-    finished = {case.id for case in results.cases if case.verdict != "error"}
+    finished = {case.id for case in results.cases if not case.reason}
     covered, allowed = count_coverage(plan.space, strength, [case.levels for case in plan.cases if case.id in finished])
     return replace(results, coverage=Coverage(strength, covered, allowed))

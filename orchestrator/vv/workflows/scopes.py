@@ -8,10 +8,12 @@ from pathlib import Path
 
 from vv.base.problems import BadInput, Problems
 from vv.project.architecture.components import Architecture, read_architecture
+from vv.project.kinds import kind_of, project_files
 from vv.project.matrix.definition import Matrix, read_matrix
 from vv.project.requirements.specification import Specification, read_specification
+from vv.project.suite.definition import read_suite
+from vv.project.suite.joining import without_copies
 from vv.project.trace import check_links
-from vv.workflows.check import kind_of, project_files
 from vv.workflows.load import find_matrix
 
 
@@ -30,8 +32,18 @@ def scopes(path: Path) -> list[Scope]:
         files = project_files(path)
     else:
         path = find_matrix(path)
-        files = {"matrix": [], "requirements": [], "architecture": [], kind_of(path) or "requirements": [path]}
-    matrices = [matrix for file in files["matrix"] if (matrix := read_matrix(file, problems)[0])]
+        files = {
+            "suite": [],
+            "matrix": [],
+            "requirements": [],
+            "architecture": [],
+            kind_of(path) or "requirements": [path],
+        }
+    suites = [suite for file in files["suite"] if (suite := read_suite(file, problems))]
+    matrices = list({matrix.file.resolve(): matrix for suite in suites for matrix in suite.matrices}.values())
+    others = (file for file in files["matrix"] if all(file.resolve() != matrix.file.resolve() for matrix in matrices))
+    matrices += [matrix for file in list(others) if (matrix := read_matrix(file, problems)[0])]
+    files["requirements"] += [file for suite in suites for file in suite.specification.files]
     found = [Scope(matrix.specification, matrix.architecture, matrix) for matrix in matrices]
     reached = {file.resolve() for matrix in matrices for file in matrix.specification.files}
     if rest := [file for file in files["requirements"] if file.resolve() not in reached]:
@@ -60,7 +72,7 @@ def whole_specification(path: Path) -> Specification:
     """All the requirements that a path stands for, as one set."""
     files = dict.fromkeys(file for scope in linked_scopes(path) for file in scope.specification.files)
     problems = Problems()
-    specification = read_specification(files, problems)
+    specification = without_copies(read_specification(files, problems))
     check_links(specification, None, problems)
     problems.raise_errors()
     return specification

@@ -11,19 +11,21 @@ from vv.base.problems import BadInput
 from vv.plan.cases import Case, case_id, case_seed, labels
 from vv.plan.space import Point
 from vv.project.matrix.definition import Matrix
+from vv.project.selection import Selection
 from vv.search.frontier_text import limits_in_words
 from vv.search.regression import REGRESSION, regression_matrix
 from vv.search.stages import Found, Strategy, search, search_of
 from vv.search.trials import Outcomes, Trials
 from vv.store.folder import FAILING, write_file
-from vv.store.results import CaseResult, Counterexample, Frontier, Search
+from vv.store.results import NOT_RUN, CaseResult, Counterexample, Frontier, Search
 from vv.store.snapshot import ProjectSnapshot
 from vv.store.stored_run import StoredRun
 from vv.verdicts.rollup import waived_in
-from vv.workflows.load import PlannedMatrix
+from vv.workflows.members import PlannedRun
+from vv.workflows.progress import Progress, Watch
 from vv.workflows.provenance import now
-from vv.workflows.run import ActiveRun, RunOptions, begin_run, snapshot_of
-from vv.workflows.scheduler import NOT_RUN, Progress, Watch
+from vv.workflows.run import ActiveRun, RunOptions, begin_run
+from vv.workflows.snapshots import snapshot_of
 
 _LEAST_TO_GIVE_UP = 16  # trials, of which none finished
 
@@ -32,10 +34,10 @@ class _Cases:
     """Runs points as numbered cases, all with one seed, so that two trials differ in their factors alone."""
 
     def __init__(
-        self, run: ActiveRun, snapshot: ProjectSnapshot, budget: int, fresh: bool, watch: Watch, stop: threading.Event
+        self, run: ActiveRun, snapshot: ProjectSnapshot, budget: int, watch: Watch, stop: threading.Event
     ) -> None:
-        self.active, self.budget, self.fresh, self.watch, self.stop = run, budget, fresh, watch, stop
-        self.seed = case_seed(run.planned.matrix.seed, {}, {}, 1)
+        self.active, self.budget, self.watch, self.stop = run, budget, watch, stop
+        self.seed = case_seed(run.planned.matrices[0].matrix.seed, {}, {}, 1)
         self.waivers = [waiver for waiver in snapshot.waivers if waiver.expires >= now().date()]
         self.results: list[CaseResult] = []
 
@@ -49,7 +51,7 @@ class _Cases:
         def watch(progress: Progress) -> None:
             self.watch(replace(progress, total=self.budget, completed=before + progress.completed))
 
-        self.results += self.active.scheduler.results(cases, self.active.planned.plan, self.fresh, watch, self.stop)
+        self.results += self.active.results(cases, watch, self.stop)
         return self.results[before:]
 
     def evaluate(self, points: list[Point]) -> list[Outcomes] | None:
@@ -72,11 +74,13 @@ class _Cases:
 def unused_keys(matrix: Matrix) -> list[str]:
     """What the user should know that a search makes no use of."""
     notes = ["A search leaves out the written-out cases: vv run runs them."] if matrix.include else []
+    if any(isinstance(check.reference, Selection) for check in matrix.specification.checks.values()):
+        notes.append("A search runs no reference case, so a verifier that needs one is inconclusive.")
     return notes + (["A search uses one seed for all its trials, and makes no repeats."] if matrix.repeats > 1 else [])
 
 
 def search_planned(
-    planned: PlannedMatrix,
+    planned: PlannedRun,
     budget: int,
     options: RunOptions,
     watch: Watch,
@@ -84,14 +88,17 @@ def search_planned(
     strategy: Strategy | None = None,
 ) -> StoredRun:
     """Run at most `budget` cases. The same search again takes the same course, and so finds its logs in the folder."""
-    matrix, snapshot = planned.matrix, snapshot_of(planned)
+    [member], snapshot = planned.matrices, snapshot_of(planned)
+    matrix = member.matrix
     if not snapshot.checks:
         hint = "give some requirement a verifier with a check"
         raise BadInput.at(matrix.source.keys["requirements"], "there is no check that a search could break", hint)
     snapshot = replace(snapshot, repeats=1, command=("vv", "search", snapshot.command[2], "--budget", str(budget)))
     with begin_run(planned, snapshot, options) as run:
-        cases = _Cases(run, snapshot, budget, options.fresh, watch, stop)
-        trials = Trials(planned.plan.space, [verifier.id for verifier in snapshot.checks], cases.evaluate)
+        cases = _Cases(run, snapshot, budget, watch, stop)
+        trials = Trials(
+            member.plan.space, [verifier.id for verifier in snapshot.checks if not verifier.left_to], cases.evaluate
+        )
         found = search(trials, budget, matrix.seed, strategy)
         examples = {kind.example.number: kind.example.point for kind in found.kinds}
         room = 0 if cases.is_interrupted else budget - len(cases.results)
@@ -103,7 +110,7 @@ def search_planned(
             findings = replace(findings, regression=REGRESSION)
         findings = _with_generated_failures(findings, trials, found, matrix, run.folder)
         snapshot = replace(snapshot, planned=len(cases.results))
-        return run.publish(snapshot, run.conclude(snapshot, cases.results, search=findings), options.pdf, watch)
+        return run.publish(snapshot, run.conclude(snapshot, cases.results, search=findings), watch)
 
 
 def _findings(

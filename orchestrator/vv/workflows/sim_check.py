@@ -9,11 +9,11 @@ import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from vv import plugins
 from vv.base.problems import BadInput
-from vv.base.units import DATA, UnitError, parse_unit
+from vv.base.units import DATA, TEXT, UnitError, parse_unit
 from vv.execution.cases import LoopConfig, loop_config, setup_of
 from vv.execution.plant import Plant, periods
 from vv.execution.probe import Probe, Script, first_difference
@@ -58,7 +58,7 @@ def subjects_of(words: Sequence[str], step: float | None) -> list[Subject]:
     if len(words) == 1 and first not in plugins.BUILT_IN[plugins.SIMULATORS] and _is_matrix(first):
         if step is not None:
             raise BadInput.at("--step", "a matrix has a step of its own", "leave out --step")
-        planned = load_planned(first)
+        planned = load_planned(first).matrices[0]
         matrix, found = planned.matrix, {}
         config = loop_config(matrix)
         signals = [port.signal for port in config.plant.outputs]
@@ -148,7 +148,7 @@ class _Inspection:
         units, wrong = {**self.greeting.signals, **self.greeting.commands}, []
         for name, unit in (*self.greeting.signals.items(), *self.greeting.commands.items()):
             try:
-                if unit != DATA:
+                if unit not in (DATA, TEXT):
                     parse_unit(str(unit))
             except UnitError as error:
                 wrong.append(f"{name}: {error}")
@@ -166,10 +166,11 @@ class _Inspection:
         hello, case = self.greeting, self.subject.case
         signals = [name for name in case.signals or hello.signals if name not in TIMING or not self.is_paced]
         commands = [port.signal for port in self.config.plant.inputs] if self.config else list(hello.commands)
-        numbers = [name for name in commands if hello.commands[name] != DATA]
+        numbers = [name for name in commands if hello.commands[name] not in (DATA, TEXT)]
         reset = Reset(case.scenario, case.parameters, case.seed, case.step, signals, case.periods)
         # Switching the commands of what may be real hardware is for its owner to ask for.
-        held = (dict.fromkeys(numbers, 0.0) if self.is_paced else {}) | self.held
+        held: dict[str, Any] = (dict.fromkeys(numbers, 0.0) if self.is_paced else {}) | self.held
+        held = {name: None for name in commands if hello.commands[name] == TEXT} | held  # no text is known to be valid
         self.script = Script(reset, self.steps, numbers, held)
         if not self.probe.peer.is_open:
             self.probe.restart()

@@ -14,10 +14,11 @@ from gymnasium.envs import registration
 from vv.adapters.gymnasium.places import action_of, find
 from vv.adapters.gymnasium.settings import GymnasiumSettings, Signal, read_scenario
 from vv.adapters.gymnasium.step_length import step_length
+from vv.base.periods import is_due
 from vv.base.problems import closest
 from vv.base.units import DATA
 from vv.protocol.authoring import CannotSimulate
-from vv.protocol.messages import Reset, is_due
+from vv.protocol.messages import Reset
 
 STEP_TOLERANCE = 1e-4  # relative; well above the rounding of a float32, and 0.03333 s passes for 1/30 s
 

@@ -24,7 +24,7 @@ def _line(change: VerdictChange) -> str:
     verdicts = change.after if change.before == change.after else f"{change.before or 'new'} -> {change.after}"
     known = change.margin_before is not None or change.margin_after is not None
     margins = f", margin {amount(change.margin_before)} -> {amount(change.margin_after, change.unit)}" if known else ""
-    return f"  {change.id}{place}: {verdicts}{margins}"
+    return f"  {change.id}{place}: {verdicts}{margins}{f' (no fix: {change.note})' if change.note else ''}"
 
 
 def diff(
@@ -32,16 +32,21 @@ def diff(
     after: Annotated[Path, typer.Argument(metavar="RUN", help="The later run's folder.")],
     as_json: AsJson = False,
 ) -> None:
-    """Show regressions, fixes and moved margins between two runs. Exits 1 on a regression."""
+    """Show regressions, fixes and moved margins between two runs.
+
+    Exits 1 on a regression, or if the gate no longer holds.
+    """
     from vv.base.formatting import count
     from vv.store.stored_run import open_stored_run
     from vv.verdicts.diff import difference
 
     old, new = open_stored_run(before), open_stored_run(after)
-    found = difference(old.snapshot, old.results, new.snapshot, new.results)
+    found = difference(old, new)
     if as_json:
         print_json(dataclasses.asdict(found))
         raise typer.Exit(1 if found.regressions else 0)
+    if found.gate[0] != found.gate[1]:
+        say(f"The gate: {found.gate[0] or 'none'} -> {found.gate[1] or 'none'}\n")
     kinds = {"Regressions": found.regressions, "Fixes": found.fixes, "Other changes": found.other}
     for title, changes in (kinds | {"Moved margins, most lost first": found.moved}).items():
         if changes:
@@ -53,6 +58,8 @@ def diff(
         for kind, names in groups.items():
             rest = f" and {len(names) - _MOST:,} more" if names[_MOST:] else ""
             say(f"{verb} {kind}: {', '.join(names[:_MOST])}{rest}")
+    if found.reworded:
+        say(f"Reworded requirements: {', '.join(found.reworded[:_MOST])}")
     if found.files:
         say(f"Files that differ: {', '.join(found.files[:_MOST])}")
     totals = f"{count(len(found.regressions), 'regression')}, {len(found.fixes)} fixed, {len(found.moved)} moved"

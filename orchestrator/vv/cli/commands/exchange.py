@@ -66,7 +66,9 @@ def _show_changes(changes: Changes, out: Path) -> None:
 
 
 def export(
-    path: Annotated[Path, typer.Argument(metavar="REQUIREMENTS", help="A file, a folder, a matrix or a project.")],
+    path: Annotated[
+        Path, typer.Argument(metavar="REQUIREMENTS", help="A file, a folder, a matrix, a suite or a project.")
+    ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="Ends in .reqif, .reqifz, .xlsx, .csv or .tsv.")],
     run: Annotated[
         Path | None, typer.Option("--run", metavar="RUN", help="Add the verdicts of this run folder.")
@@ -75,16 +77,16 @@ def export(
     """Write requirements for another tool, with a run's verdicts if you like."""
     from vv.exchange.exporting import bundle_of, export_bundle
     from vv.store.stored_run import open_stored_run
-    from vv.verdicts.carry_over import verdicts_for
+    from vv.verdicts.carry_over import statuses_for
     from vv.workflows.scopes import whole_specification
 
     specification = whole_specification(path)
-    verdicts = verdicts_for(specification, open_stored_run(run)) if run else {}
-    bundle = bundle_of(specification, verdicts)
+    statuses = statuses_for(specification, open_stored_run(run)) if run else {}
+    bundle = bundle_of(specification, statuses)
     export_bundle(bundle, out, datetime.datetime.now().astimezone())
     files = f" and {_counted(len(bundle.files), 'attachment')}" if bundle.files else ""
     say(f"Wrote {_counted(len(bundle.items), 'item')}{files} to {out}.")
-    if tally := collections.Counter(verdict for verdict, _ in verdicts.values()):
+    if tally := collections.Counter(status.verdict for status in statuses.values()):
         say(f"  Verdicts: {', '.join(f'{number:,} {verdict}' for verdict, number in tally.items())}.")
 
 

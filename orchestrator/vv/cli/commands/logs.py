@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from vv.base.problems import BadInput, Location
-from vv.cli.commands.runs import NoPdf, Out
+from vv.cli.commands.runs import NoPdf, Out, Since, Summary, report_options
 from vv.cli.output import AsJson, console, print_json, say, table, warn
 
 if TYPE_CHECKING:
-    from vv.logs.recordings import Reading
+    from vv.logs.options import LogOptions
 
 
 class Decimal(enum.StrEnum):
@@ -30,36 +30,52 @@ Columns = Annotated[
     list[str] | None,
     typer.Option("--column", metavar="'OLD=NAME (UNIT)'", help="Give a column another name, another unit or both."),
 ]
+TimeUnit = Annotated[str | None, typer.Option(metavar="UNIT", help="Of each time column that states none, as in ms.")]
+MixedRows = Annotated[bool, typer.Option("--mixed-rows", help="Read rows of several things as one log.")]
 DecimalMark = Annotated[Decimal | None, typer.Option(help="The decimal mark, where a file leaves it unclear.")]
 
 
-def _reading(time: str | None, by: list[str] | None, columns: list[str] | None, mark: Decimal | None) -> Reading:
-    from vv.logs.recordings import Reading, parse_columns
+def _options(
+    time: str | None,
+    unit: str | None,
+    by: list[str] | None,
+    columns: list[str] | None,
+    mark: Decimal | None,
+    mixed: bool,
+) -> LogOptions:
+    from vv.logs.options import LogOptions, parse_columns
 
-    return Reading(time, by or (), parse_columns(columns or ()), None if mark is None else mark.value)
+    return LogOptions(time, by or (), parse_columns(columns or ()), None if mark is None else mark.value, unit, mixed)
 
 
 def verify(
     requirements: Annotated[Path, typer.Argument(metavar="REQUIREMENTS", help="A file or a folder.")],
     logs: Annotated[
-        list[Path] | None, typer.Argument(metavar="LOG...", help="CSV, TSV, Parquet or JSON Lines.")
+        list[Path] | None, typer.Argument(metavar="LOG...", help="CSV, TSV, Parquet or JSON; or folders of them.")
     ] = None,
     time: Time = None,
+    time_unit: TimeUnit = None,
     by: Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="Split the rows into cases by this.")] = None,
     column: Columns = None,
     decimal: DecimalMark = None,
+    mixed_rows: MixedRows = False,
     report: Annotated[Path | None, typer.Option(metavar="FILE", help="A report definition.")] = None,
     out: Out = None,
     no_pdf: NoPdf = False,
+    summary: Summary = False,
+    since: Since = None,
 ) -> None:
     """Verify recorded logs and outside evidence, with no simulator."""
     from vv.cli.summary import finish
-    from vv.workflows.verify import verify_logs
+    from vv.workflows.run import RunOptions
+    from vv.workflows.verify import plan_verification, verify_planned
 
-    reading, command = _reading(time, by, column, decimal), ["vv", *sys.argv[1:]]
+    planned = plan_verification(
+        requirements, logs or (), _options(time, time_unit, by, column, decimal, mixed_rows), report
+    )
     finish(
-        verify_logs(
-            requirements, logs or (), reading, layout_file=report, out=out, pdf=not no_pdf, command=command, say=warn
+        verify_planned(
+            planned, RunOptions(out, reports=report_options(no_pdf, summary, since)), ["vv", *sys.argv[1:]], warn
         )
     )
 
@@ -70,8 +86,10 @@ def compare(
     signal: Annotated[str, typer.Option(metavar="NAME", help="The signal to compare.")],
     confidence: Annotated[float, typer.Option(help="Of the intervals: 0.99, or 99.")] = 0.95,
     time: Time = None,
+    time_unit: TimeUnit = None,
     column: Columns = None,
     decimal: DecimalMark = None,
+    mixed_rows: MixedRows = False,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The page of plots, as .html or .pdf.")] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -88,7 +106,9 @@ def compare(
         raise BadInput.at("--confidence", "it must lie between 0 and 1", "write it like 0.99")
     if out is not None and out.suffix.lower() not in (".html", ".pdf"):
         raise BadInput.at("--out", f"{out} is neither .html nor .pdf")
-    found = compare_logs((first, second), signal, _reading(time, None, column, decimal), confidence)
+    found = compare_logs(
+        (first, second), signal, _options(time, time_unit, None, column, decimal, mixed_rows), confidence
+    )
     if as_json:
         figures = msgspec.json.decode(msgspec.json.encode(found.comparison))  # NaN becomes null
         print_json({"signal": found.signal, "unit": found.unit, **figures})

@@ -13,7 +13,9 @@ import typer
 
 from vv.cli.output import AsJson, print_json, say, warn
 
-MatrixFile = Annotated[Path, typer.Argument(metavar="MATRIX", help="A bare name is also looked up in testmatrix/.")]
+MatrixFile = Annotated[
+    Path, typer.Argument(metavar="MATRIX", help="Or a suite. A bare name is also looked up in testmatrix/.")
+]
 Only = Annotated[
     list[str] | None,
     typer.Option(metavar="FACTOR=LEVEL", help="Only the cases with this level; case=15 for one."),
@@ -33,7 +35,7 @@ def init(
 
 
 def check(
-    path: Annotated[Path, typer.Argument(help="A project's folder, a matrix or a requirements file.")] = Path(),
+    path: Annotated[Path, typer.Argument(help="A project's folder, or one of its files.")] = Path(),
     as_json: AsJson = False,
     strict: Annotated[bool, typer.Option("--strict", help="Count warnings as errors.")] = False,
     no_wording: Annotated[bool, typer.Option("--no-wording", help="Do not warn of weak wording.")] = False,
@@ -44,8 +46,12 @@ def check(
 
     gc.disable()  # all that is read stays alive to the end, so scanning it for garbage is in vain
     checked = check_path(path if os.path.exists(path) else find_matrix(path), not no_wording)  # noqa: PTH110
-    problems = [replace(problem, severity="error") if strict else problem for problem in checked.problems]
+    problems = [
+        replace(problem, severity="error") if strict and problem.severity == "warning" else problem
+        for problem in checked.problems
+    ]
     errors = sum(problem.severity == "error" for problem in problems)
+    notes = sum(problem.severity == "note" for problem in problems)
     if as_json:
         listed = [
             {
@@ -62,34 +68,35 @@ def check(
         for problem in problems:
             say(problem)
         counts = {"requirement": checked.requirements, "link": checked.links}
-        counts |= {"error": errors, "warning": len(problems) - errors}
+        counts |= {"error": errors, "warning": len(problems) - errors - notes} | ({"note": notes} if notes else {})
         say(", ".join(f"{number:,} {noun}{'s' * (number != 1)}" for noun, number in counts.items()) + ".")
     raise typer.Exit(2 if errors else 0)
 
 
 def plan(matrix: MatrixFile, as_json: AsJson = False, only: Only = None) -> None:
-    """List a matrix's cases."""
+    """List the cases of a matrix or a suite."""
     from vv.cli.output import plain
     from vv.plan.select import parse_only, select
     from vv.workflows.load import load_planned
 
     planned = load_planned(matrix)
-    cases, _ = select(planned.plan, parse_only(only or ()))
+    cases, _ = select(planned.cases, planned.factors, parse_only(only or ()))
     for warning in planned.warnings:
         warn(warning)
     if as_json:
         print_json({"cases": [case.listing for case in cases]})
         return
-    names = [*planned.plan.factors, *(["repeat"] if planned.matrix.repeats > 1 else [])]
+    names = [*planned.factors, *(["repeat"] if any(case.repeat > 1 for case in planned.cases) else [])]
     rows = [["case", "id", *names]]
     rows += ([str(c.number), c.id, *(plain(c.selectable.get(name, "–")) for name in names)] for c in cases)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     print("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
-    say(f"{len(cases):,} case{'s' * (len(cases) != 1)}, each of up to {planned.matrix.stop.after:g} s.")
+    longest = max((member.matrix.stop.after for member in planned.matrices), default=0)
+    say(f"{len(cases):,} case{'s' * (len(cases) != 1)}{f', each of up to {longest:g} s' if longest else ''}.")
 
 
 def schema(
-    kind: Annotated[str | None, typer.Argument(help="requirements, architecture, matrix or report.")] = None,
+    kind: Annotated[str | None, typer.Argument(help="requirements, architecture, matrix, suite or report.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write each as KIND.schema.json here.")] = None,
 ) -> None:
     """Give the JSON Schemas of a project's files, for editors. With no KIND, one schema that fits them all."""

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from vv.cli.commands.projects import MatrixFile
-from vv.cli.commands.runs import Cluster, Fresh, Jobs, NoPdf, Out, interruptible, print_warnings
+from vv.cli.commands.runs import Cluster, Fresh, Jobs, NoPdf, Out, interruptible, print_warnings, report_options
 from vv.cli.output import warn
 
 Budget = Annotated[int, typer.Option(min=1, max=1_000_000, metavar="N", help="The most cases to run.")]
@@ -32,9 +32,9 @@ def search(
 
     planned = load_planned(matrix, plan_search)
     print_warnings(planned.warnings)
-    for note in unused_keys(planned.matrix):
+    for note in unused_keys(planned.matrices[0].matrix):
         warn(note)
-    options = RunOptions(out=out, jobs=jobs, fresh=fresh, pdf=not no_pdf, cluster=cluster)
-    with interruptible() as stop, progress_display(planned.matrix.name, stop) as watch:
+    options = RunOptions(out=out, jobs=jobs, fresh=fresh, reports=report_options(no_pdf, False, None), cluster=cluster)
+    with interruptible() as stop, progress_display(planned.name, stop) as watch:
         stored = search_planned(planned, budget, options, watch, stop)
     finish(stored)

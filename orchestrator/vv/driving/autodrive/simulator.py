@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from vv.base.periods import is_due
 from vv.driving.autodrive.bridge import Bridge
 from vv.driving.autodrive.feedback import FeedbackCheck
 from vv.driving.autodrive.motion import MotionSample, VehicleMotion
@@ -23,7 +24,7 @@ from vv.driving.twin.settings.scenario import Scenario
 from vv.driving.twin.simulator import Twin
 from vv.driving.twin.sky import Sky
 from vv.protocol.authoring import CannotSimulate
-from vv.protocol.messages import Reset, is_due
+from vv.protocol.messages import Reset
 
 WEATHER = ("custom", "clear", "cloudy", "light_fog", "fog", "light_rain", "rain", "light_snow", "snow")  # by number
 NEAR_START, AT_REST = 0.5, 0.5  # m, and m/s

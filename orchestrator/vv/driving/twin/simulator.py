@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from vv.base.cache import source_digest
+from vv.base.periods import is_due
 from vv.base.problems import BadInput, SettingError
 from vv.driving.sensors.camera import Boxes
 from vv.driving.twin.build import build_body, build_objects, build_wheels, deflate, stable_step
@@ -23,7 +24,7 @@ from vv.driving.twin.settings.scenario import read_scenario
 from vv.driving.twin.sky import Sky, sun_elevation
 from vv.driving.twin.terrain import build_ground
 from vv.protocol.authoring import CannotSimulate
-from vv.protocol.messages import Reset, is_due
+from vv.protocol.messages import Reset
 from vv.version import __version__
 
 SETTLE_SECONDS = 3.0  # before a case, with the brakes on, so that it starts from rest on its springs

@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from vv.base.problems import BadInput
-from vv.execution.fingerprint import name_within
-from vv.execution.sources import files_below
+from vv.execution.observing.files import files_below, name_within
 from vv.project.code import Code
 
 T = TypeVar("T")
@@ -25,7 +24,7 @@ def pack(root: Path, needed: Collection[Path]) -> Parcel:
     """The files that the cases are known to need, and the project's others, which a variant may open unannounced."""
     wanted = {Path(os.path.normpath(path)) for path in needed}
     chosen: dict[Path, os.stat_result] = {}
-    for path in wanted.union(files_below(root)):
+    for path in wanted.union(path for path in files_below(root) if "node_modules" not in path.parts):
         try:
             status = path.stat()
         except OSError:

@@ -1,4 +1,7 @@
-"""Spread jobs over a cluster. Each task is a few jobs for an ordinary pool, so faults are handled as they are here."""
+"""Spread cases over a cluster.
+
+Each task is a few cases for an ordinary pool, so faults are handled as they are here.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,7 @@ import threading
 import time
 import uuid
 import warnings
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from dataclasses import replace
 from pathlib import Path
@@ -22,13 +25,15 @@ from distributed import KilledWorker
 from vv.base.problems import BadInput
 from vv.execution.cases import Attempt, CaseSetup
 from vv.execution.cluster import tasks
+from vv.execution.cluster.imports import Imports, uninstalled_folders
 from vv.execution.cluster.parcel import pack
 from vv.execution.fingerprint import Fingerprints, own_source
-from vv.execution.sources import uninstalled_folders
+from vv.execution.observing.files import Digests
+from vv.execution.observing.states import is_of_the_project, states_of
 from vv.project.code import Program
 from vv.project.matrix.factors import Simulator
-from vv.store.database import Identity
 from vv.store.folder import write_file
+from vv.store.records import Identity
 
 T = TypeVar("T")
 LEAST_QUEUED = 256  # tasks with the scheduler, so that a cluster that grows with its load sees some
@@ -36,16 +41,19 @@ LOOK_EVERY = 0.5  # s, at which cases are running
 
 
 class ClusterPool(Generic[T]):
-    """Like `Pool`. `keep` is called once for each job, however often Dask ran its task."""
+    """Like `Pool`. `keep` is called once for each case, however often Dask ran its task."""
 
     def __init__(
-        self, client: Any, files: Fingerprints, output_folder: Path, keep: Callable[[CaseSetup, Attempt], T]
+        self, client: Any, members: Sequence[Fingerprints], output_folder: Path, keep: Callable[[CaseSetup, Attempt], T]
     ) -> None:
-        self.client, self.files, self.output_folder, self.keep = client, files, output_folder, keep
+        self.client, self.members, self.output_folder, self.keep = client, members, output_folder, keep
         self.running: dict[str, CaseSetup] = {}
         self._source = own_source()
-        self._packed: Collection[Path] | None = None
-        self._parcel: Any = None
+        self._parcels: dict[
+            int, tuple[Collection[Path], Any]
+        ] = {}  # by member: the files, and the task that holds them
+        self._imports = [Imports(own.root, [own.config.variant_folder, *own.config.search]) for own in members]
+        self._needed: list[set[Path]] = [set() for _ in members]  # the code that the cases so far may import
         self._queued: dict[Any, tuple[CaseSetup, ...]] = {}
 
     def prepare(self, waiting: Callable[[], bool]) -> str | None:
@@ -58,9 +66,21 @@ class ClusterPool(Generic[T]):
                     return None
             return self._apart(future.result())
 
-    def identify(self, peer: Simulator | Program) -> Identity | None:
+    def expect(self, cases: Iterable[CaseSetup]) -> None:
+        """Find the code that must go to the workers for them."""
+        for case in cases:
+            self._needed[case.member] |= self._imports[case.member].of_case(case, self.members[case.member].config)
+
+    def states(self, member: int, keys: Collection[str], digests: Digests) -> dict[str, str]:
+        """The project's files are those here, and the libraries and the environment are a worker's."""
+        theirs = [key for key in keys if not is_of_the_project(key)]
         with self._explained():
-            identity: Identity | None = self._submit(tasks.identify, *self._project(), peer).result()
+            found: dict[str, str] = self._submit(tasks.states, theirs).result() if theirs else {}
+        return found | states_of(filter(is_of_the_project, keys), self.members[member].root, digests)
+
+    def identify(self, member: int, peer: Simulator | Program) -> Identity | None:
+        with self._explained():
+            identity: Identity | None = self._submit(tasks.identify, *self._project(member), peer).result()
             return identity
 
     def run(self, cases: Sequence[CaseSetup], stop: threading.Event) -> Iterator[T | None]:
@@ -68,11 +88,17 @@ class ClusterPool(Generic[T]):
             return
         ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         with self._explained():
-            project, threads, looked = self._project(), self._threads(), 0.0
-            waiting = self._shares(cases, min(self.files.config.batch, -(-len(cases) // max(threads, 1))))
+            projects = {member: self._project(member) for member in {case.member for case in cases}}
+            threads, looked = self._threads(), 0.0
+            waiting = self._shares(cases, -(-len(cases) // max(threads, 1)))
             while (waiting or self._queued) and not stop.is_set():
                 while waiting and len(self._queued) < max(LEAST_QUEUED, 4 * threads):
-                    future = self._submit(tasks.run, *project, pickle.dumps(waiting[0]), priority=len(waiting))
+                    future = self._submit(
+                        tasks.run,
+                        *projects[waiting[0][0].member],
+                        pickle.dumps(tuple(replace(case, member=0) for case in waiting[0])),
+                        priority=len(waiting),
+                    )
                     self._queued[future] = waiting.popleft()
                     future.add_done_callback(ended.put)
                 if time.monotonic() - looked > LOOK_EVERY:
@@ -99,7 +125,7 @@ class ClusterPool(Generic[T]):
         except KilledWorker as error:
             fault = f"the cluster lost a worker at each try of this case, the last at {error.last_worker.address}"
             lost = {case.id: Attempt(fault=fault) for case in self._queued[future]}
-            returned = tasks.Returned(lost, {}, self.files.environment)
+            returned = tasks.Returned(lost, {}, self.members[0].environment)
         for name, content in returned.outputs.items():
             write_file(self.output_folder / Path(name).name, content)
         for case in self._queued.pop(future):
@@ -112,26 +138,29 @@ class ClusterPool(Generic[T]):
             key = f"vv-{task.__name__}-{uuid.uuid4().hex}"
             return self.client.submit(task, *arguments, key=key, priority=priority)
 
-    def _project(self) -> tuple[str, str, Any]:
-        if self._packed != self.files.hashes.keys():
-            self._packed, config = set(self.files.hashes), self.files.config
-            config = replace(config, search=(*config.search, *(folder.absolute() for folder in uninstalled_folders())))
-            self._parcel = self._submit(tasks.hold, pickle.dumps((pack(self.files.root, self._packed), config)))
-        return self._source, f"parcel {self._parcel.key}", self._parcel
+    def _project(self, member: int) -> tuple[str, str, Any]:
+        files = self.members[member]
+        if self._parcels.get(member, (None,))[0] != (needed := self._needed[member].union(files.hashes)):
+            config = replace(
+                files.config, search=(*files.config.search, *(folder.absolute() for folder in uninstalled_folders()))
+            )
+            self._parcels[member] = needed, self._submit(tasks.hold, pickle.dumps((pack(files.root, needed), config)))
+        parcel = self._parcels[member][1]
+        return self._source, f"parcel {parcel.key}", parcel
 
     def _apart(self, environment: str) -> str:
-        return "" if environment == self.files.environment else environment
+        return "" if environment == self.members[0].environment else environment
 
-    @staticmethod
-    def _shares(cases: Sequence[CaseSetup], size: int) -> collections.deque[tuple[CaseSetup, ...]]:
-        groups = (tuple(group) for _, group in itertools.groupby(cases, lambda case: case.simulator))
-        return collections.deque(group[at : at + size] for group in groups for at in range(0, len(group), size))
+    def _shares(self, cases: Sequence[CaseSetup], most: int) -> collections.deque[tuple[CaseSetup, ...]]:
+        groups = (tuple(group) for _, group in itertools.groupby(cases, lambda case: case.source))
+        sized = ((group, min(most, self.members[group[0].member].config.batch)) for group in groups)
+        return collections.deque(group[at : at + size] for group, size in sized for at in range(0, len(group), size))
 
     def _threads(self) -> int:
         return sum(self.client.nthreads().values())
 
     def _look(self) -> int:
-        """Note the jobs that are at the head of each worker's queue. Returns the cluster's threads."""
+        """Note the cases that are at the head of each worker's queue. Returns the cluster's threads."""
         threads = self.client.nthreads()
         running: dict[str, CaseSetup] = {}
         for worker, keys in self.client.processing().items():

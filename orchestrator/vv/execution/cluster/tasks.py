@@ -16,10 +16,12 @@ from distributed import get_worker
 from vv.execution.cases import Attempt, CaseSetup, LoopConfig
 from vv.execution.cluster.parcel import Parcel, moved, unpack
 from vv.execution.fingerprint import environment, own_source
+from vv.execution.observing.files import Digests
+from vv.execution.observing.states import states_of
 from vv.execution.pool import Pool
 from vv.project.code import Program
 from vv.project.matrix.factors import Simulator
-from vv.store.database import Identity
+from vv.store.records import Identity
 
 IDLE_SECONDS = 2.0  # after which a worker ends the processes that it kept for the next task
 
@@ -51,7 +53,7 @@ class _Workspace:
         config = moved(config, self.tree)
         for folder in (self.output, config.folder, config.variant_folder):
             folder.mkdir(parents=True, exist_ok=True)
-        self.pool = Pool(config, 1, self.output, lambda case, attempt: (case.id, attempt))
+        self.pool = Pool([config], 1, self.output, lambda case, attempt: (case.id, attempt))
 
     def close(self) -> None:
         self.pool.close()
@@ -101,7 +103,7 @@ def describe(source: str) -> str:
 
 def identify(source: str, name: str, parcel: bytes, peer: Simulator | Program) -> Identity | None:
     with _workspace(source, name, parcel) as workspace:
-        return workspace.pool.identify(peer)
+        return workspace.pool.identify(0, peer)
 
 
 def run(source: str, name: str, parcel: bytes, pickled_cases: bytes) -> Returned:
@@ -119,3 +121,8 @@ def run(source: str, name: str, parcel: bytes, pickled_cases: bytes) -> Returned
         return Returned(
             attempts, {file.name: file.read_bytes() for file in files if file.exists()}, workspace.environment
         )
+
+
+def states(keys: list[str]) -> dict[str, str]:
+    """Of dependencies that are not the project's. A file that came with an earlier parcel is no longer there."""
+    return states_of(keys, Path("/"), Digests())

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any, Literal
 
 from vv.base.problems import Location, Problems
-from vv.base.units import DATA, UnitError, parse_unit
+from vv.base.units import DATA, TEXT, UnitError, parse_unit
 from vv.project.architecture.keys import ARCHITECTURE_FILE, COMPONENT, USE, VARIANT
 from vv.project.code import Code, Program, read_code, read_program
 from vv.project.reading.document import Mapping, Node, Scalar
 from vv.project.reading.fields import Fields, note_duplicates
-from vv.project.reading.values import as_typed, free_form
+from vv.project.reading.values import as_typed, free_form, warn_of_false_friends
 
 Kind = Literal["block", "simulator", "subsystem", "target"]
 
@@ -127,6 +127,8 @@ def _variants(fields: Fields, component: str) -> tuple[Variant, ...]:
     def variant(own: Fields, name: str, title: str, text: str) -> Variant:
         nodes = shared | {key.id: node for key, node in own.entries("with")}
         settings = {key: free_form(node) for key, node in nodes.items()}
+        for node in nodes.values():
+            warn_of_false_friends(node, fields.problems)
         typed = {key: as_typed(node) for key, node in nodes.items()}
         is_program = "command" in own or "url" in own
         code = read_program(own, "[node, hold.js]") if is_program else read_code(own, "use", USE)
@@ -161,13 +163,13 @@ def _ports(fields: Fields, key: str) -> tuple[Port, ...]:
         if isinstance(node, Scalar) and node.is_null:
             unit = None
             if key == "outputs":
-                hint = "give a unit, 1 for a plain number, or data for lists and images"
+                hint = "give a unit, 1 for a plain number, text for words, or data for lists and images"
                 fields.problems.error(name.where, f'the output "{name.id}" has no unit', hint)
-        elif unit != DATA:
+        elif unit not in (DATA, TEXT):
             try:
                 parse_unit(unit or "")
             except UnitError as error:
-                hint = "give a unit such as m/s^2, 1 for a plain number, or data for lists and images"
+                hint = "give a unit such as m/s^2, 1 for a plain number, text for words, or data for lists and images"
                 fields.problems.error(node.where, f'signal "{name.id}" of {fields.owner}: {error}', hint)
         ports.append(Port(name.id, unit, name.where))
     return tuple(ports)

@@ -19,7 +19,7 @@ COMPONENT = Keys(
     kind=choice("Marks the simulator.", "simulator"),
     rate=text("As in 10 Hz; every step by default."),
     inputs=either("The signals that it reads.", names("Signals."), free("Signals and their units.")),
-    outputs=free("Signals and their units: 1 for a plain number, data for lists and images."),
+    outputs=free("Signals and their units: 1 for a plain number, text for words, data for lists and images."),
     **_CODE,
     variants=listing("Rival implementations.", VARIANT),
     components=_COMPONENTS,

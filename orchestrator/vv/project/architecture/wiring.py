@@ -5,7 +5,7 @@ from __future__ import annotations
 import graphlib
 
 from vv.base.problems import Problems, suggest
-from vv.base.units import DATA, UnitError, parse_unit
+from vv.base.units import DATA, TEXT, UnitError, parse_unit
 from vv.project.architecture.components import Architecture, Component, Port
 
 
@@ -83,7 +83,7 @@ def _check_port(reader: Component, port: Port, producer: Component, source: Port
     if port.unit is None or source.unit is None or port.unit == source.unit:
         return
     try:
-        if DATA not in (port.unit, source.unit) and (
+        if not {DATA, TEXT} & {port.unit, source.unit} and (
             parse_unit(port.unit).dimension == parse_unit(source.unit).dimension
         ):
             return

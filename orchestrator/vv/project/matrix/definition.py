@@ -3,31 +3,36 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping as AnyMapping
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from vv.base.problems import Location, Problems, suggest
+from vv.base.problems import Location, Problems
 from vv.checks.live import resolve_live
-from vv.checks.resolve import UnknownSignal, resolve_check
 from vv.checks.syntax import CheckError
-from vv.checks.terms import Term
+from vv.checks.terms import Names, Term
 from vv.project.architecture.components import Architecture, read_architecture
 from vv.project.architecture.wiring import check_runnable, check_wiring
 from vv.project.code import Code, read_code
 from vv.project.matrix.factors import Factor, name_parameter, read_variants
+from vv.project.matrix.faults import FAULTS, read_faults
 from vv.project.matrix.keys import DESIGN, MATRIX_FILE, SCRIPT, SCRIPT_EXAMPLE, STOP
 from vv.project.matrix.levels import with_levels
+from vv.project.matrix.parameters import Parameters, read_parameters
 from vv.project.matrix.simulators import read_simulators
 from vv.project.reading.document import Mapping, Node, Scalar, Sequence
 from vv.project.reading.fields import Fields, listed, shape_of
+from vv.project.reading.values import warn_of_false_friends
 from vv.project.report.definition import ReportDefinition, read_report_definition
+from vv.project.requirements.checking import resolve_checks
 from vv.project.requirements.specification import Specification, read_specification
 from vv.project.selection import Selection, read_selection
-from vv.project.trace import check_links, signals_read
+from vv.project.trace import check_links
 
+MATRIX = "matrix"  # the factor that tells the members of a suite apart
 MAX_STEPS = 50_000_000
+WrittenGate = Literal["all", "none"] | Selection
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +42,7 @@ class StopRule:
     after: float  # seconds
     when: Term | None
     done: tuple[str, ...]
+    abort: Term | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,7 +81,25 @@ class Matrix:
     timeout: float
     retries: int
     batch: int  # the most cases that a worker steps side by side
-    gate: Literal["all", "none"] | Selection
+    gate: WrittenGate
+    parameters: Parameters
+    left_to_others: frozenset[str]  # the verifiers that apply only to other matrices
+
+    @property
+    def is_scripted(self) -> bool:
+        return any(isinstance(source, Code) for source in self.include)
+
+    @property
+    def files(self) -> list[Path]:
+        """Those that it is read from."""
+        scripts = [Path(source.module) for source in self.include if isinstance(source, Code) and source.is_file]
+        return [
+            self.file,
+            self.architecture.file,
+            *self.specification.files,
+            *filter(None, [self.layout_file]),
+            *scripts,
+        ]
 
     @property
     def steps(self) -> int:
@@ -83,21 +107,24 @@ class Matrix:
         return math.ceil(self.stop.after / self.step - 1e-6)
 
 
-def read_matrix(path: Path, problems: Problems) -> tuple[Matrix | None, Specification | None]:
-    """The matrix, if it has no errors, and as much of its requirements as could be read."""
+def read_matrix(path: Path, problems: Problems, in_suite: bool = False) -> tuple[Matrix | None, Specification | None]:
+    """The matrix, if it has no errors, and as much of its requirements as could be read.
+
+    In a suite, the verifiers that select cases are left to the suite, which knows all the factors.
+    """
     own = Problems()
     try:
         top = Fields.of_file(path, "the matrix", MATRIX_FILE, own)
-        return (None, None) if top is None else _read(top, path)
+        return (None, None) if top is None else _read(top, path, in_suite)
     finally:
         problems.extend(own)
 
 
-def _read(top: Fields, path: Path) -> tuple[Matrix | None, Specification]:
+def _read(top: Fields, path: Path, in_suite: bool) -> tuple[Matrix | None, Specification]:
     problems = top.problems
     top.folder = _folder(top)
     step = top.seconds("step", 0.0)
-    architecture_file = _one_file(top, "architecture")
+    architecture_file = one_file(top, "architecture")
     architecture = read_architecture(architecture_file, problems) if architecture_file else None
     if architecture:
         check_wiring(architecture, problems)
@@ -111,12 +138,24 @@ def _read(top: Fields, path: Path) -> tuple[Matrix | None, Specification]:
     if "requirements" in top and specification.whole and not specification.normative:
         top.error("requirements", "has no requirement to verify", 'list some under "requirements:" there')
     check_links(specification, architecture, problems)
-    resolve_checks(specification, units, problems)
 
-    layout_file = _one_file(top, "report")
+    layout_file = one_file(top, "report")
     scenario, simulators = top.settings("scenario"), read_simulators(top)
-    factors = _factors(top, simulators, architecture, scenario) if architecture else ()
+    factors = _factors(top, simulators, architecture, scenario, step) if architecture else ()
     names = [factor.name for factor in factors] if architecture else None
+    include = _include(top)
+    for key in ("scenario", "parameters", "include", "simulator"):
+        warn_of_false_friends(top.node(key), problems)
+    parameters = read_parameters(factors, (case for case in include if isinstance(case, Mapping)), top.node("scenario"))
+    known = Names(units, parameters.units, specification.definitions)
+    left = left_to_others(specification, [path.stem], parameters.units)
+    if in_suite:
+        left = frozenset(
+            name
+            for name, check in specification.checks.items()
+            if check.cases or isinstance(check.reference, Selection)
+        )
+    resolve_checks(specification, known, problems, leave=left)
     blank = Architecture("", (), path)
     matrix = Matrix(
         name=top.text("name") or path.stem,
@@ -126,43 +165,27 @@ def _read(top: Fields, path: Path) -> tuple[Matrix | None, Specification]:
         design=_design(top),
         architecture=architecture or blank,
         specification=specification,
-        layout=read_report_definition(layout_file, units, problems, names) if layout_file else ReportDefinition(),
+        layout=read_report_definition(layout_file, known, problems, names) if layout_file else ReportDefinition(),
         layout_file=layout_file,
         simulators=simulators,
         scenario=scenario,
         scenario_source=top.node("scenario"),
         factors=factors,
         exclude=tuple(filter(None, (read_selection(n, "exclude", problems) for n in listed(top.node("exclude"))))),
-        include=_include(top),
+        include=include,
         repeats=top.integer("repeats", 1),
         seed=top.integer("seed", 0),
         step=step,
-        stop=_stop(top, step, units),
+        stop=_stop(top, step, Names(units, parameters.units)),
         depends_on=tuple(top.paths("depends_on")),
         timeout=top.seconds("timeout", 30.0),
         retries=top.integer("retries", 1),
         batch=top.integer("batch", 1),
-        gate=_gate(top),
+        gate=read_gate(top),
+        parameters=parameters,
+        left_to_others=left,
     )
     return None if problems.errors else matrix, specification
-
-
-def resolve_checks(
-    specification: Specification, units: AnyMapping[str, str] | None, problems: Problems, lacks: str = ""
-) -> dict[str, Term]:
-    """Each verifier's check. `lacks` ends the message for an unknown signal, where no component is to blame."""
-    terms = {}
-    for name, check in specification.checks.items():
-        try:
-            terms[name] = resolve_check(check.text, units)
-        except UnknownSignal:
-            for signal in signals_read(check.text):
-                if units is not None and signal not in units:
-                    message = f'verifier {name} reads "{signal}", which {lacks or "no component produces"}'
-                    problems.error(check.where, message, suggest(signal, units))
-        except CheckError as error:
-            problems.error(check.where, f"verifier {name} {error.message}", error.hint)
-    return terms
 
 
 def _folder(top: Fields) -> Path:
@@ -191,7 +214,7 @@ def _design(top: Fields) -> ExperimentDesign:
     return ExperimentDesign("strength", fields.integer("strength", 2), where)
 
 
-def _one_file(top: Fields, key: str) -> Path | None:
+def one_file(top: Fields, key: str) -> Path | None:
     node = top.node(key)
     if node is not None and not isinstance(node, Scalar):
         top.error(key, f'must name one file as "{key}", but gives {shape_of(node)}', f"write {key}: file.yaml")
@@ -200,7 +223,7 @@ def _one_file(top: Fields, key: str) -> Path | None:
 
 
 def _factors(
-    top: Fields, simulators: Factor, architecture: Architecture, scenario: dict[str, Any]
+    top: Fields, simulators: Factor, architecture: Architecture, scenario: dict[str, Any], step: float
 ) -> tuple[Factor, ...]:
     factors = [simulators] if isinstance(top.node("simulator"), Sequence) else []
     for name, node in top.entries("parameters"):
@@ -215,7 +238,12 @@ def _factors(
     for factor in variants:
         if factor.name in ("repeat", "seed", "simulator"):
             top.problems.error(factor.where, f'"{factor.name}" is reserved', "rename the component")
-    return (*factors, *variants)
+    stop = top.node("stop")
+    after = Fields(stop, "stop", STOP, Problems(), top.folder).seconds("after", 0.0) if stop else 0.0
+    faults = read_faults(top, architecture, step, after)
+    for factor in (factor for factor in (*factors, *variants) if faults and factor.name == FAULTS):
+        top.problems.error(factor.where, f'"{FAULTS}" is the name of the matrix\'s faults', "rename this")
+    return (*factors, *faults, *variants)
 
 
 def _include(top: Fields) -> tuple[Mapping | Code, ...]:
@@ -232,23 +260,37 @@ def _include(top: Fields) -> tuple[Mapping | Code, ...]:
     return tuple(source for source in sources if source is not None)
 
 
-def _stop(top: Fields, step: float, units: AnyMapping[str, str] | None) -> StopRule:
+def left_to_others(specification: Specification, names: Collection[str], factors: Collection[str]) -> frozenset[str]:
+    """The verifiers whose `cases` name other matrices than these."""
+    selections = {verifier: check.cases.levels for verifier, check in specification.checks.items() if check.cases}
+    named = {
+        verifier: levels[MATRIX]
+        for verifier, levels in selections.items()
+        if MATRIX in levels and MATRIX not in factors
+    }
+    return frozenset(verifier for verifier, matrices in named.items() if set(matrices).isdisjoint(names))
+
+
+def _stop(top: Fields, step: float, names: Names) -> StopRule:
     node = top.node("stop")
     if node is None:
         return StopRule(0.0, None, ())
     fields = top.nested(node, "stop", STOP)
-    after, when = fields.seconds("after", 0.0), None
+    after = fields.seconds("after", 0.0)
     if step and after / step > MAX_STEPS:
         fields.error("after", f"comes after more than the limit of {MAX_STEPS:,} steps", "take a longer step")
-    if "when" in fields:
+
+    def condition(key: str) -> Term | None:
         try:
-            when = resolve_live(fields.text("when"), units)
+            return resolve_live(fields.text(key), names) if key in fields else None
         except CheckError as error:
-            fields.error("when", f"condition {error.message}", error.hint)
-    return StopRule(after, when, tuple(ref.id for ref in fields.refs("done")))
+            fields.error(key, f"condition {error.message}", error.hint)
+            return None
+
+    return StopRule(after, condition("when"), tuple(ref.id for ref in fields.refs("done")), condition("abort"))
 
 
-def _gate(top: Fields) -> Literal["all", "none"] | Selection:
+def read_gate(top: Fields) -> WrittenGate:
     node = top.node("gate")
     if node is None or isinstance(node, Scalar):
         return "none" if top.choice("gate", "all") == "none" else "all"

@@ -14,7 +14,7 @@ from vv.project.architecture.components import Architecture, Component
 from vv.project.code import Program
 from vv.project.reading.document import Node
 from vv.project.reading.fields import Fields, Ref, listed, note_duplicates
-from vv.project.reading.values import as_typed, typed
+from vv.project.reading.values import as_typed, free_form, typed, unit_typed
 
 RESERVED = ("repeat", "simulator", "seed")
 
@@ -51,8 +51,9 @@ class Level:
     label: str  # the label, or else the value as typed
     value: Any
     meaning: str = ""  # what a label stands for
+    unit: Unit | None = field(default=None, compare=False)  # in which it was typed; its value is in SI units
     number: float | None = field(default=None, compare=False)  # in a range, its value in the range's own unit
-    form: Any = field(default=None, compare=False)  # of a generated level: what its generator made it from, as tuples
+    form: Any = field(default=None, compare=False)  # as tuples: what a generator made it from, or its faults
 
 
 class LevelGenerator(Protocol):
@@ -103,7 +104,12 @@ class Span:
         text = f"{number + 0.0:.15g}"
         if self.unit is None:
             return Level(text, typed(text), number=float(text))
-        return Level(f"{text} {self.unit}", convert(float(text), self.unit.scale, self.unit.offset), number=float(text))
+        return Level(
+            f"{text} {self.unit}",
+            convert(float(text), self.unit.scale, self.unit.offset),
+            unit=self.unit,
+            number=float(text),
+        )
 
     def number(self, value: float) -> float:
         """A value in SI units, in the range's own."""
@@ -117,10 +123,10 @@ class Span:
 
 @dataclass(frozen=True, slots=True)
 class Factor:
-    """Something that differs between cases: the simulator, a parameter, a component's setting or its variant."""
+    """Something that differs between cases: the simulator, a parameter, a setting, a variant, faults or the matrix."""
 
     name: str
-    kind: Literal["simulator", "parameter", "setting", "variant"]
+    kind: Literal["simulator", "parameter", "setting", "variant", "fault", "matrix"]
     levels: tuple[Level, ...]
     where: Location
     component: str = ""  # whose `with` a setting overrides
@@ -223,3 +229,8 @@ def read_variants(matrix: Fields, architecture: Architecture) -> list[Factor]:
         note_duplicates(((level.label, name.where) for level in chosen), "variant", matrix.problems)
         factors.append(Factor(name.id, "variant", tuple(chosen), name.where))
     return factors + [variant_factor(component, component.where) for component in remaining.values()]
+
+
+def typed_level(label: str, node: Node, is_labelled: bool = False) -> Level:
+    value = free_form(node)
+    return Level(label, value, as_typed(node) if is_labelled else "", unit_typed(as_typed(node), value))

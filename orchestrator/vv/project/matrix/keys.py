@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Literal, get_args
+
 from vv import plugins
 from vv.project.reading.keys import (
     FILE,
@@ -49,8 +51,24 @@ DESIGN = Keys(
 SCRIPT = Keys(script=text("file.py:function, which yields more cases."))
 STOP = Keys(
     after=text("The longest time, as in 90 s.").required("90 s"),
-    when=text("A condition that ends a case."),
+    when=text("A condition that ends a case in the regular way."),
+    abort=text("A condition that cuts a case short. Nothing passes then that the rest of it could have broken."),
     done=names("Reasons for which the simulator may end a case."),
+)
+FaultKind = Literal["dropout", "stuck", "delay", "bias", "gain", "noise"]
+FAULT_KINDS: tuple[FaultKind, ...] = get_args(FaultKind)
+FAULT = Keys(
+    {
+        "from": text("When it begins; at the start by default."),
+        "for": text("How long it lasts; to the end by default."),
+    },
+    signal=text("One that a component or the simulator reads.").required("speed"),
+    dropout=flag("Its value is missing."),
+    stuck=text("true to keep the value that it has, or a value."),
+    delay=text("As in 300 ms."),
+    bias=text("Added to it."),
+    gain=text("It is multiplied by this."),
+    noise=text("A standard deviation."),
 )
 _SIMULATOR = either("A simulator.", _USE, nested("With its settings, or a command or a URL.", SIMULATOR))
 _LEVELS = either(
@@ -72,6 +90,10 @@ MATRIX_FILE = Keys(
     report=text("The report definition's file."),
     scenario=free("Passed to the simulator as it stands."),
     parameters=free("Each parameter's levels. COMPONENT.key overrides a component's setting.", _LEVELS.schema),
+    faults=free(
+        "Sets of faults by name, which make a factor.",
+        either("Faults.", listing("Several.", FAULT), nested("One.", FAULT)).schema,
+    ),
     variants=free("The variants to try.", names("all, or ids.").schema),
     exclude=either("Cases to leave out.", SELECTION, listing("Selections.", SELECTION)),
     include=either("More cases, written out.", SELECTION, listing("Cases.", SELECTION)),

@@ -8,11 +8,11 @@ from typing import Any
 
 from vv import plugins
 from vv.base.units import ONE, UnitError, convert
-from vv.project.matrix.factors import Factor, Level, LevelGenerator, Span, parse_level
+from vv.project.matrix.factors import Factor, Level, LevelGenerator, Span, parse_level, typed_level
 from vv.project.matrix.keys import RANGE
 from vv.project.reading.document import Mapping, Node, Scalar
 from vv.project.reading.fields import Fields, listed, note_duplicates
-from vv.project.reading.values import as_typed, free_form, typed
+from vv.project.reading.values import as_typed, typed
 
 
 def with_levels(factor: Factor, matrix: Fields, node: Node, scenario: dict[str, Any]) -> Factor:
@@ -27,10 +27,10 @@ def with_levels(factor: Factor, matrix: Fields, node: Node, scenario: dict[str, 
         span = _with_nominal(fields, span, _setting(scenario, factor.key) if factor.kind == "parameter" else None)
         return replace(factor, levels=(span.level(span.low), span.level(span.high)), span=span)
     if isinstance(node, Mapping):
-        return replace(factor, levels=tuple(Level(k, free_form(v), as_typed(v)) for k, v in node.values.items()))
+        return replace(factor, levels=tuple(typed_level(k, v, is_labelled=True) for k, v in node.values.items()))
     items = [] if isinstance(node, Scalar) and not node.text and not node.quoted else listed(node)
     note_duplicates(((as_typed(item), item.where) for item in items), "level", matrix.problems)
-    return replace(factor, levels=tuple(Level(as_typed(item), free_form(item)) for item in items))
+    return replace(factor, levels=tuple(typed_level(as_typed(item), item) for item in items))
 
 
 def _generated(factor: Factor, fields: Fields, generator: LevelGenerator) -> Factor:
@@ -103,6 +103,6 @@ def _evenly_spaced(fields: Fields, span: Span) -> tuple[Level, ...]:
         text = f"{number:.12g}"
         whole = unit is None and all(isinstance(typed(part), int) for part in (*ends, text))
         value = convert(number, unit.scale, unit.offset) if unit else int(number) if whole else number
-        levels.append(Level(f"{text} {unit}" if unit else text, value))
+        levels.append(Level(f"{text} {unit}" if unit else text, value, unit=unit))
     note_duplicates(((level.label, fields.where) for level in levels), "level", fields.problems)
     return tuple(levels)

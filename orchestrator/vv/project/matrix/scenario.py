@@ -14,7 +14,7 @@ from vv.base.units import UnitError, parse_quantity, parse_unit
 from vv.project.matrix.definition import Matrix
 from vv.project.matrix.factors import Simulator
 from vv.project.reading.document import Mapping, Node, Sequence
-from vv.project.reading.values import typed
+from vv.project.reading.values import scalars, typed
 
 _LOADING_SECONDS = 120.0
 _MOST_LEVELS = 20  # tried from each end of a parameter
@@ -43,7 +43,7 @@ def check_scenario(matrix: Matrix, problems: Problems) -> None:
             continue
         _check_with(level.value, row, matrix.simulators.where, problems)
         _check_units(row.scenario_type, _written(matrix), problems)
-        _check_units(row.settings_type, _scalars(level.value.source, []), problems)
+        _check_units(row.settings_type, scalars(level.value.source, []), problems)
         for levels in tried:
             try:
                 scenario = row.read_scenario(matrix.scenario, levels)
@@ -57,18 +57,9 @@ def check_scenario(matrix: Matrix, problems: Problems) -> None:
                 problems.error(where or matrix.simulators.where, f"{name or 'scenario'}: {error.message}", error.hint)
 
 
-def _scalars(node: Node | None, path: list[str]) -> Iterator[tuple[list[str], str, Location]]:
-    if isinstance(node, Mapping):
-        yield from (found for key, value in node.values.items() for found in _scalars(value, [*path, key]))
-    elif isinstance(node, Sequence):
-        yield from (found for item in node.items for found in _scalars(item, path))
-    elif node is not None and not node.quoted:
-        yield path, node.text, node.where
-
-
 def _written(matrix: Matrix) -> Iterator[tuple[list[str], str, Location]]:
     """Each value that the matrix's own text gives the simulator: in the scenario, as a level or in a case."""
-    yield from _scalars(matrix.scenario_source, [])
+    yield from scalars(matrix.scenario_source, [])
     parameters = matrix.source.values.get("parameters")
     given = list(parameters.values.items()) if isinstance(parameters, Mapping) else []
     levels = [
@@ -78,7 +69,7 @@ def _written(matrix: Matrix) -> Iterator[tuple[list[str], str, Location]]:
     components = tuple(f"{component.id}." for component in matrix.architecture.components)
     for name, node in levels:
         if not f"{name}.".startswith(components):
-            yield from _scalars(node, name.split("."))
+            yield from scalars(node, name.split("."))
 
 
 def _check_plugin(simulator: Simulator, where: Location, problems: Problems) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 
 from vv.base.problems import Location, Problems, suggest
 from vv.base.text import missing_hint
-from vv.base.units import SECOND, UnitError, convert, parse_quantity
+from vv.base.units import ONE, SECOND, UnitError, convert, parse_quantity
 from vv.project.reading import keys
 from vv.project.reading.document import Mapping, Node, Scalar, Sequence, load_document
 from vv.project.reading.keys import FLAGS, FORMAT, LARGEST, Keys
@@ -177,6 +177,21 @@ class Fields:
             self.error(key, f'has {key} "{text}", which must be above zero and of a sensible size', hint)
             return default
         return 1 / number if frequency else number
+
+    def share(self, key: str, *, may_be_whole: bool) -> float | None:
+        """A share above 0, written as 95 % or 0.95."""
+        if not (text := self.text(key)):
+            return None
+        with contextlib.suppress(UnitError):
+            number, unit = parse_quantity(text)
+            if 0 < (number := convert(number, *(unit or ONE).to(ONE))) < 1 or (number == 1 and may_be_whole):
+                return number
+        self.error(
+            key,
+            f'has {key} "{text}"',
+            f"give a share above 0 and {'up to' if may_be_whole else 'below'} 100 %, as in 95 %",
+        )
+        return None
 
     def date(self, key: str) -> datetime.date | None:
         if not (text := self.text(key)):

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from collections.abc import Mapping as AnyMapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from vv.base.pictures import data_url
 from vv.base.problems import Location, Problems, suggest
 from vv.base.units import DATA
 from vv.checks.resolve import resolve
 from vv.checks.syntax import CheckError
-from vv.checks.terms import Term
+from vv.checks.terms import Names, Term
 from vv.project.reading.document import Mapping, Node
 from vv.project.reading.fields import Fields
-from vv.project.report.keys import CONTRAST, FIGURE, FRAMES, PATH, PLOT, REPORT_FILE
+from vv.project.report.keys import CONTRAST, DOCUMENT, FIGURE, FRAMES, PATH, PLOT, REPORT_FILE
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +63,17 @@ class Contrast:
 
 
 @dataclass(frozen=True, slots=True)
+class DocumentControl:
+    """What makes a report a controlled document."""
+
+    number: str = ""
+    revision: str = ""
+    organisation: str = ""
+    logo: str = ""  # the picture itself, as a data URL
+    signatures: tuple[str, ...] = ()  # roles
+
+
+@dataclass(frozen=True, slots=True)
 class ReportDefinition:
     """What a report shows beyond the verdicts."""
 
@@ -73,12 +84,25 @@ class ReportDefinition:
     frames: tuple[Frames, ...] = ()
     paths: tuple[PathView, ...] = ()
     compare: tuple[Contrast, ...] = ()
+    document: DocumentControl = DocumentControl()
+
+
+def expressions_of(layout: ReportDefinition) -> list[str]:
+    plots: list[Plot | Contrast] = [*layout.plots, *layout.compare]
+    curves = [text for plot in plots for text in (plot.x, *plot.y.values())]
+    moments = [text for frames in layout.frames for text in frames.at.values()]
+    return [
+        *(figure.value for figure in layout.figures),
+        *curves,
+        *moments,
+        *(t for p in layout.paths for t in (p.x, p.y)),
+    ]
 
 
 def read_report_definition(
-    path: Path, units: AnyMapping[str, str] | None, problems: Problems, factors: Collection[str] | None = None
+    path: Path, names: Names, problems: Problems, factors: Collection[str] | None = None
 ) -> ReportDefinition:
-    """The signals' units and the factors' names are None where they are not known."""
+    """The factors' names are None where they are not known."""
     top = Fields.of_file(path, "the report definition", REPORT_FILE, problems)
     if top is None:
         return ReportDefinition()
@@ -87,43 +111,56 @@ def read_report_definition(
         fields = top.nested(node, "a figure", FIGURE)
         if "value" in fields:
             figure = Figure(fields.text("name") or fields.text("value"), fields.text("value"))
-            _number(figure.value, f'figure "{figure.name}"', fields.at("value"), units, problems, varies=False)
+            _number(figure.value, f'figure "{figure.name}"', fields.at("value"), names, problems, varies=False)
             figures.append(figure)
-    plots = [_plot(top, node, units) for node in top.items("plots")]
-    frames = tuple(_frames(top, node, units) for node in top.items("frames"))
-    paths = tuple(_track(top, node, units) for node in top.items("paths"))
-    compare = tuple(_contrast(top, node, units, factors) for node in top.items("compare"))
+    plots = [_plot(top, node, names) for node in top.items("plots")]
+    frames = tuple(_frames(top, node, names) for node in top.items("frames"))
+    paths = tuple(_track(top, node, names) for node in top.items("paths"))
+    compare = tuple(_contrast(top, node, names, factors) for node in top.items("compare"))
     drawn = tuple(plot for plot in plots if plot.y)
-    return ReportDefinition(top.text("title"), top.text("text"), tuple(figures), drawn, frames, paths, compare)
+    return ReportDefinition(
+        top.text("title"), top.text("text"), tuple(figures), drawn, frames, paths, compare, _document(top)
+    )
 
 
-def _track(top: Fields, node: Node, units: AnyMapping[str, str] | None) -> PathView:
+def _document(top: Fields) -> DocumentControl:
+    if (node := top.node("document")) is None:
+        return DocumentControl()
+    fields, logo = top.nested(node, "the document", DOCUMENT), ""
+    for path in fields.paths("logo")[:1]:
+        if not (logo := data_url(path)):
+            fields.error("logo", "has a logo that is not a picture that can be read", "save it as PNG or JPEG")
+    roles = tuple(ref.id for ref in fields.refs("signatures"))
+    return DocumentControl(fields.text("number"), fields.text("revision"), fields.text("organisation"), logo, roles)
+
+
+def _track(top: Fields, node: Node, names: Names) -> PathView:
     fields = top.nested(node, "a path", PATH)
     track = PathView(fields.text("title", "Path"), fields.text("x"), fields.text("y"), fields.text("over"))
     owner = f'path "{track.title}"'
     given = [key for key in ("x", "y") if key in fields]
-    terms = [_number(fields.text(key), owner, fields.at(key), units, top.problems, varies=True) for key in given]
+    terms = [_number(fields.text(key), owner, fields.at(key), names, top.problems, varies=True) for key in given]
     drawn = [term.unit for term in terms if term and term.unit]
-    if units is not None and len({unit.dimension for unit in drawn}) > 1:
+    if names.signals is not None and len({unit.dimension for unit in drawn}) > 1:
         top.problems.error(fields.at("y"), f"{owner} draws {drawn[0]} and {drawn[1]} to one scale", "make it a plot")
-    _data_signal(fields, "over", track.over, units)
+    _data_signal(fields, "over", track.over, names)
     return track
 
 
-def _contrast(top: Fields, node: Node, units: AnyMapping[str, str] | None, factors: Collection[str] | None) -> Contrast:
+def _contrast(top: Fields, node: Node, names: Names, factors: Collection[str] | None) -> Contrast:
     fields = top.nested(node, "a comparison", CONTRAST)
     contrast = Contrast(fields.text("factor"), _curves(fields), fields.text("x", "time"))
     if "factor" in fields and factors is not None and contrast.factor not in factors:
         message = f'names "{contrast.factor}", which is not a factor of the matrix'
         fields.error("factor", message, suggest(contrast.factor, factors))
     for key, text in (("x", contrast.x), *(("y", text) for text in contrast.y.values())):
-        _number(text, "a comparison", fields.at(key), units, top.problems, varies=True)
+        _number(text, "a comparison", fields.at(key), names, top.problems, varies=True)
     return contrast
 
 
-def _data_signal(fields: Fields, key: str, name: str, units: AnyMapping[str, str] | None) -> None:
-    data = [signal for signal, unit in (units or {}).items() if unit == DATA]
-    if name and units is not None and name not in data:
+def _data_signal(fields: Fields, key: str, name: str, names: Names) -> None:
+    data = [signal for signal, unit in (names.signals or {}).items() if unit == DATA]
+    if name and names.signals is not None and name not in data:
         fields.error(key, f'has {key} "{name}", which is no signal with the unit data', suggest(name, data))
 
 
@@ -135,11 +172,11 @@ def _curves(fields: Fields) -> dict[str, str]:
     return {ref.id: ref.id for ref in fields.refs("y")}
 
 
-def _frames(top: Fields, node: Node, units: AnyMapping[str, str] | None) -> Frames:
+def _frames(top: Fields, node: Node, names: Names) -> Frames:
     fields = top.nested(node, "an entry of frames", FRAMES)
     image, boxes = fields.text("image"), tuple(ref.id for ref in fields.refs("boxes"))
     for key, name in (("image", image), *(("boxes", name) for name in boxes)):
-        _data_signal(fields, key, name, units)
+        _data_signal(fields, key, name, names)
     moments = fields.node("at")
     if isinstance(moments, Mapping):
         named = fields.labelled(moments, "an entry of frames")
@@ -148,22 +185,22 @@ def _frames(top: Fields, node: Node, units: AnyMapping[str, str] | None) -> Fram
         at = {ref.id: (ref.id, ref.where) for ref in fields.refs("at")}
     for name, (text, where) in at.items():
         try:
-            if not resolve(text, units).is_condition:
+            if not resolve(text, names).is_condition:
                 top.problems.error(where, f'moment "{name}" gives a number, not a condition', f"try {text} > 0")
         except CheckError as error:
             top.problems.error(where, f'moment "{name}" {error.message}', error.hint)
     return Frames(image, boxes, {name: text for name, (text, _) in at.items()})
 
 
-def _plot(top: Fields, node: Node, units: AnyMapping[str, str] | None) -> Plot:
+def _plot(top: Fields, node: Node, names: Names) -> Plot:
     fields = top.nested(node, "a plot", PLOT)
     y = _curves(fields)
     plot = Plot(fields.text("title") or ", ".join(y), y, fields.text("x", "time"))
     owner = f'plot "{plot.title}"'
-    _number(plot.x, owner, fields.at("x"), units, top.problems, varies=True)
-    terms = [_number(text, owner, fields.at("y"), units, top.problems, varies=True) for text in y.values()]
+    _number(plot.x, owner, fields.at("x"), names, top.problems, varies=True)
+    terms = [_number(text, owner, fields.at("y"), names, top.problems, varies=True) for text in y.values()]
     drawn = [term.unit for term in terms if term and term.unit]
-    if units is not None and (other := next((u for u in drawn if u.dimension != drawn[0].dimension), None)):
+    if names.signals is not None and (other := next((u for u in drawn if u.dimension != drawn[0].dimension), None)):
         top.problems.error(fields.at("y"), f"{owner} draws {drawn[0]} and {other} on one axis", "make two plots")
     return plot
 
@@ -172,16 +209,18 @@ def _number(
     text: str,
     owner: str,
     where: Location,
-    units: AnyMapping[str, str] | None,
+    names: Names,
     problems: Problems,
     varies: bool,
 ) -> Term | None:
     try:
-        term = resolve(text, units)
+        term = resolve(text, names)
     except CheckError as error:
         problems.error(where, f"{owner} {error.message}", error.hint)
         return None
-    if term.is_condition:
+    if term.uses("reference") or (varies and term.uses("measure")):
+        problems.error(where, f"{owner} reads a reference or a Python measure, which only a check can")
+    elif term.is_condition:
         problems.error(where, f"{owner} gives a condition, not a number", f"try duration({text})")
     elif term.varies and not varies:
         problems.error(where, f"{owner} has a value at each sample", f"reduce it to one, as in max({text})")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vv.project.reading.keys import FILE, NAME, TEXT, TITLE, Keys, either, free, listing, names, text
+from vv.project.reading.keys import FILE, NAME, TEXT, TITLE, Keys, either, free, listing, names, nested, text
 
 _CURVES = either("What is drawn.", names("Expressions."), free("Labels and their expressions.")).required("speed")
 _X = text("time by default.")
@@ -20,10 +20,18 @@ PATH = Keys(
     over=text("A signal that holds lines to draw behind it."),
 )
 CONTRAST = Keys(factor=text("What the cases differ in.").required("weather"), y=_CURVES, x=_X)
+DOCUMENT = Keys(
+    number=text("Its number in your document system."),
+    revision=text("As in B."),
+    organisation=text("Who issues it."),
+    logo=text("A PNG or JPEG file."),
+    signatures=names("The roles that sign it, as in Safety assessor."),
+)
 REPORT_FILE = Keys(
     FILE,
     title=TITLE,
     text=TEXT,
+    document=nested("Document control.", DOCUMENT),
     figures=listing("Key figures of each case.", FIGURE),
     frames=listing("Images of each case at its key moments.", FRAMES),
     paths=listing("Each case's path, seen from above.", PATH),

@@ -26,6 +26,7 @@ RECORDS = ("review", "inspection", "analysis")
 _ATTRIBUTES = free("Free-form; shown and exported.")
 _FOREIGN_ID = text("Its identifier in the tool that it came from.")
 _MAX_GAP = whole("A gap of more usual steps than this is missing data.", 1)
+_LASTS = text("A shorter log can fail, but not pass.")
 _DATE = text("As in 2031-03-04.").required("2031-03-04")
 
 LINK = Keys(
@@ -62,6 +63,13 @@ VERIFIER = Keys(
     junit=names("JUnit XML files; wildcards work."),
     **{kind: nested(f"The {kind} that people carried out.", RECORD) for kind in RECORDS},
     tests=names("The tests in those files that count; all by default."),
+    cases=free("The cases to which it applies, as in {weather: [fog, rain]}; all by default."),
+    lasts=_LASTS,
+    pass_rate=text("The share of each design's cases that must pass, as in 95 %."),
+    confidence=text("With which that share must be shown, as in 90 %."),
+    reference=either(
+        "What reference(x) reads.", text("A log file."), free("The levels in which the reference case differs.")
+    ),
     max_age=text("Older evidence is inconclusive, as in 30 days."),
     max_gap=_MAX_GAP,
 )
@@ -75,6 +83,10 @@ WAIVER = Keys(
     by=text("Who granted it."),
     expires=_DATE,
 )
+MEASURE = Keys(
+    use=text("file.py:function, which is called with the log and the parameters.").required("kpis.py:dose"),
+    unit=text("Of what it gives.").required("m/s"),
+)
 REQUIREMENTS_FILE = Keys(
     FILE,
     name=NAME,
@@ -84,6 +96,11 @@ REQUIREMENTS_FILE = Keys(
     verifiers=listing("What decides the requirements.", VERIFIER),
     waivers=listing("Failures that do not hold up the gate.", WAIVER),
     max_gap=_MAX_GAP,
+    lasts=_LASTS,
+    define=free(
+        "Names that checks may use.",
+        either("What it stands for.", text("A formula."), nested("A measure in Python.", MEASURE)).schema,
+    ),
     wording=flag("False turns off the warnings of weak wording."),
     imported_from=text("Written by vv import, which updates no file that lacks it."),
     loose_links=listing("Links with an end outside the project.", LOOSE_LINK),

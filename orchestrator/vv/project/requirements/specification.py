@@ -7,17 +7,22 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from vv.base.folders import is_unreadable_folder, visible_files
 from vv.base.problems import Location, Problems
-from vv.project.reading.document import Node
+from vv.base.units import UnitError, parse_unit
+from vv.checks.terms import Definition
+from vv.project.code import Code, read_code
+from vv.project.reading.document import Node, Scalar
 from vv.project.reading.fields import Fields, Ref
 from vv.project.reading.values import as_typed
-from vv.project.requirements.keys import RECORD, RECORDS, REQUIREMENT, REQUIREMENTS_FILE, VERIFIER, WAIVER
+from vv.project.requirements.keys import MEASURE, RECORD, RECORDS, REQUIREMENT, REQUIREMENTS_FILE, VERIFIER, WAIVER
 from vv.project.requirements.links import Link, read_attributes, read_links, read_loose_links
 from vv.project.requirements.review_file import Review, read_reviews
 from vv.project.selection import Selection, read_selection
 
 ALL = "All"  # the score of all verifiers together
 MAX_GAP = 20  # usual steps
+_OF_CHECKS = ("max_gap", "lasts", "cases", "pass_rate", "confidence", "reference")
 _METHODS = ("check", "junit", *RECORDS)
 ATTACHMENTS = ".files"  # ends the name of a folder of attachments
 
@@ -48,6 +53,20 @@ class Check:
 
     text: str
     max_gap: int
+    where: Location
+    lasts: float = 0.0  # seconds
+    cases: Selection | None = None  # None for all
+    pass_rate: float | None = None
+    confidence: float | None = None
+    reference: Selection | Path | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Defined:
+    """An entry under `define`."""
+
+    definition: Definition
+    code: Code | None  # of a measure in Python
     where: Location
 
 
@@ -111,6 +130,17 @@ class Specification:
     imported: frozenset[str] = frozenset()  # the files that vv import wrote, as locations name them
     freely_worded: frozenset[str] = frozenset()  # the files that say "wording: false"
     loose_links: tuple[tuple[str, Link], ...] = ()  # each with the id that it starts from; an end is not in the project
+    defined: dict[str, Defined] = field(default_factory=dict)
+
+    @property
+    def definitions(self) -> dict[str, Definition]:
+        return {name: entry.definition for name, entry in self.defined.items()}
+
+    @property
+    def judged_with(self) -> list[Path]:
+        """The files of its measures in Python, and its reference logs."""
+        codes = [Path(entry.code.module) for entry in self.defined.values() if entry.code and entry.code.is_file]
+        return [*codes, *(check.reference for check in self.checks.values() if isinstance(check.reference, Path))]
 
     @property
     def normative(self) -> list[Requirement]:
@@ -135,15 +165,9 @@ class Specification:
 
 
 def yaml_files(folder: Path) -> list[Path]:
-    """The YAML files below a folder, leaving out hidden files, editors' lock files and attachments."""
-    return sorted(
-        path
-        for path in folder.rglob("*")
-        if path.suffix.lower() in (".yaml", ".yml")
-        and not any(
-            part.startswith((".", "~$")) or part.endswith(ATTACHMENTS) for part in path.relative_to(folder).parts
-        )
-    )
+    """The YAML files below a folder, but for attachments."""
+    files = visible_files(folder, lambda inner: inner.name.endswith(ATTACHMENTS))
+    return [path for path in files if path.suffix.lower() in (".yaml", ".yml") or is_unreadable_folder(path)]
 
 
 def read_specification(paths: Iterable[Path], problems: Problems) -> Specification:
@@ -158,10 +182,13 @@ def specification_of(tops: Sequence[Fields | None], files: tuple[Path, ...], pro
     requirements: list[Requirement] = []
     verifiers: list[Verifier] = []
     waivers: list[Waiver | None] = []
+    defined: dict[str, Defined] = {}
     for top in filter(None, tops):
         requirements += (_requirement(top, node) for node in top.items("requirements"))
         max_gap = top.integer("max_gap", MAX_GAP)
-        verifiers += (_verifier(top, node, max_gap) for node in top.items("verifiers"))
+        shared = Check("", max_gap, top.where, top.seconds("lasts", 0.0))
+        verifiers += (_verifier(top, node, shared) for node in top.items("verifiers"))
+        _define(top, defined)
         for node in top.items("waivers"):
             waivers.append(_waiver(top, node, len(waivers) + 1))
     names = [top.text("name") or top.text("title") for top in tops if top]
@@ -176,6 +203,7 @@ def specification_of(tops: Sequence[Fields | None], files: tuple[Path, ...], pro
         frozenset(top.where.file for top in tops if top and top.text("imported_from")),
         frozenset(top.where.file for top in tops if top and not top.flag("wording", True)),
         tuple(pair for top in tops if top for pair in read_loose_links(top)),
+        defined,
     )
 
 
@@ -200,7 +228,8 @@ def _requirement(top: Fields, node: Node) -> Requirement:
     )
 
 
-def _verifier(top: Fields, node: Node, max_gap: int) -> Verifier:
+def _verifier(top: Fields, node: Node, shared: Check) -> Verifier:
+    """`shared` holds what its file says of all checks."""
     fields = top.nested(node, "verifier", VERIFIER)
     name = fields.id()
     if name == ALL:
@@ -208,14 +237,18 @@ def _verifier(top: Fields, node: Node, max_gap: int) -> Verifier:
     given = [key for key in _METHODS if key in fields]
     if len(given) > 1:
         fields.error(given[1], f'has both "{given[0]}" and "{given[1]}"', "make it two verifiers")
-    for key, needs in (("tests", ("junit",)), ("max_gap", ("check",)), ("max_age", ("junit", *RECORDS))):
+    for key, needs in (
+        ("tests", ("junit",)),
+        *((key, ("check",)) for key in _OF_CHECKS),
+        ("max_age", ("junit", *RECORDS)),
+    ):
         if key in fields and given and given[0] not in needs:
             fields.error(key, f'has "{key}", which does not apply to "{given[0]}"', "remove it")
     method: Check | Tests | Record | None = None
     if not given:
         fields.require("check")
     elif given[0] == "check":
-        method = Check(fields.text("check"), fields.integer("max_gap", max_gap), fields.at("check"))
+        method = _check(fields, shared)
     elif given[0] == "junit":
         files, names = (tuple(ref.id for ref in fields.refs(key)) for key in ("junit", "tests"))
         method = Tests(fields.folder.absolute(), tuple(file.replace("\\", "/") for file in files), names)
@@ -223,6 +256,49 @@ def _verifier(top: Fields, node: Node, max_gap: int) -> Verifier:
         method = _record(fields, given[0])
     max_age = fields.seconds("max_age", 0.0) or None
     return Verifier(name, fields.text("title"), fields.text("text"), method, max_age, fields.at("id"))
+
+
+def _check(fields: Fields, shared: Check) -> Check:
+    cases, given = fields.node("cases"), fields.node("reference")
+    reference: Selection | Path | None = None
+    if isinstance(given, Scalar):
+        reference = fields.path(Ref(given.text.strip(), given.where)).absolute()
+    elif given is not None:
+        reference = read_selection(given, f"the reference of {fields.owner}", fields.problems)
+        if reference and any(len(levels) != 1 for levels in reference.levels.values()):
+            fields.error(
+                "reference", "must name one level of each factor as its reference", "write reference: {CTL: model}"
+            )
+    if "confidence" in fields and "pass_rate" not in fields:
+        fields.error("confidence", 'has "confidence" but no "pass_rate"', "add a line such as pass_rate: 95 %")
+    return Check(
+        fields.text("check"),
+        fields.integer("max_gap", shared.max_gap),
+        fields.at("check"),
+        fields.seconds("lasts", shared.lasts),
+        read_selection(cases, fields.owner, fields.problems) if cases and as_typed(cases) != "all" else None,
+        fields.share("pass_rate", may_be_whole=True),
+        fields.share("confidence", may_be_whole=False),
+        reference,
+    )
+
+
+def _define(top: Fields, defined: dict[str, Defined]) -> None:
+    """All the files of a project share their definitions."""
+    for name, node in top.entries("define"):
+        if isinstance(node, Scalar):
+            entry = Defined(Definition(node.text.strip()), None, name.where)
+        else:
+            fields = top.nested(node, f"the definition {name.id}", MEASURE)
+            code, unit = read_code(fields, "use", "kpis.py:dose"), fields.text("unit")
+            try:
+                parse_unit(unit)
+            except UnitError as error:
+                fields.error("unit", f"has a unit that cannot be used: {error}", "write 1 for a plain number")
+            entry = Defined(Definition(use=fields.text("use") or "?", unit=unit or "1"), code, name.where)
+        first = defined.setdefault(name.id, entry)
+        if first is not entry and (entry.definition.use or first.definition != entry.definition):
+            top.problems.error(name.where, f'duplicate definition "{name.id}"', f"it is first given at {first.where}")
 
 
 def _record(verifier: Fields, kind: str) -> Record | None:

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import collections
 import hashlib
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
-from vv.project.requirements.review_file import Review
+from vv.checks.resolve import names_used
+from vv.checks.terms import Definition
+from vv.project.requirements.review_file import Review, add_reviews
 from vv.project.requirements.specification import Check, Record, Requirement, Specification, Tests, Verifier
 from vv.project.requirements.warnings import RequirementWarning
 
@@ -16,6 +20,7 @@ from vv.project.requirements.warnings import RequirementWarning
 _BREAK_ONLY = re.compile(
     r"(?<=[^\W\d]-) (?=[^\W\d])|(?<=[\u3000-\u9fff\uff00-\uffef]) | (?=[\u3000-\u9fff\uff00-\uffef])"
 )
+_UNSEEN = "*"  # in place of the fingerprint of an end that nobody has reviewed
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,12 +34,20 @@ class Suspect:
         return f'The link "{self.link}" is suspect: {self.cause}.' if self.link else f"Suspect: {self.cause}."
 
 
-def fingerprint(item: Requirement | Verifier) -> str:
+def fingerprint(item: Requirement | Verifier, definitions: Mapping[str, Definition]) -> str:
     """It is stored, so it must stay the same in every release."""
     parts = [item.title, item.text]
     match item.method if isinstance(item, Verifier) else None:
-        case Check(text=text, max_gap=gap):
-            parts += ["".join(text.split()), str(gap)]
+        case Check(text=text, max_gap=gap) as check:
+            used = (
+                (definitions[name] for name in names_used(text, definitions) if name in definitions)
+                if definitions
+                else ()
+            )
+            reference = check.reference.name if isinstance(check.reference, Path) else check.reference
+            more = {"lasts": check.lasts, "cases": check.cases, "rate": check.pass_rate, "confidence": check.confidence}
+            parts += ["".join(text.split()), str(gap), *("".join(d.formula.split()) + d.use + d.unit for d in used)]
+            parts += [f"{key} {value}" for key, value in (more | {"reference": reference}).items() if value]
         case Tests(files=files, names=names):
             parts += [*sorted(files), "", *sorted(names)]
         case Record(kind=kind, result=result, note=note):
@@ -45,7 +58,8 @@ def fingerprint(item: Requirement | Verifier) -> str:
 
 def fingerprints(specification: Specification) -> dict[str, str]:
     items: tuple[Requirement | Verifier, ...] = (*specification.requirements, *specification.verifiers)
-    return {item.id: fingerprint(item) for item in items}
+    definitions = specification.definitions
+    return {item.id: fingerprint(item, definitions) for item in items}
 
 
 def link_targets(requirement: Requirement) -> dict[str, str]:
@@ -65,7 +79,7 @@ def as_reviewed(requirement: Requirement, prints: dict[str, str]) -> Review:
 
 
 def suspects(specification: Specification) -> dict[str, list[Suspect]]:
-    """By requirement. One that was never reviewed has none."""
+    """By requirement. One that was never reviewed has none, unless an import has changed a text."""
     prints = fingerprints(specification) if specification.reviews else {}
     reviewed = (r for r in specification.requirements if r.id in specification.reviews)
     return {r.id: own for r in reviewed if (own := list(_suspects(r, specification.reviews[r.id], prints)))}
@@ -76,12 +90,17 @@ def _suspects(requirement: Requirement, review: Review, prints: dict[str, str]) 
     for link, target in targets.items():
         if link in review.links:
             own, _, other = review.links[link].partition(" ")
-            changed = [end for end, was in ((name, own), (target, other)) if prints.get(end, "-") != was]
+            changed = [end for end, was in ((name, own), (target, other)) if was not in (prints.get(end, "-"), _UNSEEN)]
+            cause = "an import changed the text of {}" if _UNSEEN in (own, other) else "{} changed since the review"
             if changed:
-                yield Suspect(link, f"{' and '.join(dict.fromkeys(changed))} changed since the review")
+                yield Suspect(link, cause.format(" and ".join(dict.fromkeys(changed))))
         elif review.text:
             yield Suspect(link, "it was added since the review")
-    yield from (Suspect(link, "it was removed since the review") for link in review.links if link not in targets)
+    yield from (
+        Suspect(link, "it was removed since the review")
+        for link, ends in review.links.items()
+        if link not in targets and _UNSEEN not in ends
+    )
     if not targets and review.text not in ("", prints[name]):
         yield Suspect("", f"{name} changed since the review")
 
@@ -94,3 +113,30 @@ def suspect_warnings(specification: Specification) -> Iterator[RequirementWarnin
             yield RequirementWarning(
                 r, f"{what} is suspect: {suspect.cause}", f"look at it again, then: vv review {r.id}"
             )
+
+
+def mark_reworded(before: Specification, after: Specification, beside: Specification, file: Path) -> list[str]:
+    """After an import into a file, record the old words of each link that no review covers. Returns their owners."""
+    earlier = {r.foreign_id: r for r in before.requirements if r.foreign_id} | {
+        f"id {r.id}": r for r in before.requirements
+    }
+    old = {
+        r.id: fingerprint(was, {})
+        for r in after.requirements
+        if (was := earlier.get(r.foreign_id) or earlier.get(f"id {r.id}"))
+    }
+    old = {r.id: old[r.id] for r in after.requirements if r.id in old and old[r.id] != fingerprint(r, {})}
+    marked: dict[Path, dict[str, Review]] = collections.defaultdict(dict)
+    known = beside.reviews | after.reviews
+    for r, home in (*((r, file) for r in after.requirements), *((r, Path(r.where.file)) for r in beside.requirements)):
+        review = known.get(r.id, Review("", {}))
+        ends = {
+            link: f"{old[r.id]} {_UNSEEN}" if r.id in old else f"{_UNSEEN} {old[to]}"
+            for link, to in link_targets(r).items()
+            if r.id in old or to in old
+        }
+        if ends:
+            marked[home][r.id] = review if review.text else Review("", ends | review.links)
+    for home, reviews in marked.items():
+        add_reviews(home, reviews)
+    return [name for reviews in marked.values() for name in reviews]

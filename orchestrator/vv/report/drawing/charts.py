@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from vv.checks.log import Floats
-from vv.report.drawing.shapes import Drawing, Label, Stroke
+from vv.report.drawing.shapes import Drawing, Fill, Label, Stroke
 
 WIDTH, HEIGHT = 168.0, 104.0  # pt: three fit across a page
 _LEFT, _RIGHT, _TOP, _BOTTOM = 24.0, 6.0, 4.0, 11.0
@@ -21,7 +21,7 @@ STYLES = (
     ("#009e73", (0.4, 1.8)),
     ("#cc79a7", (5.0, 1.6, 0.4, 1.6)),
 )
-LIMIT_COLOUR, _GRID, _AXIS = "#b42318", "#e5e7eb", "#9ca3af"
+LIMIT_COLOUR, _SHADE, _GRID, _AXIS = "#b42318", "#fbd9d3", "#e5e7eb", "#9ca3af"
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,46 +79,113 @@ def scale(arrays: Sequence[Floats], start: float, end: float, margin: float, mos
     return Scale(low, high, ticks, start, end)
 
 
+@dataclass(frozen=True, slots=True)
+class Axes:
+    """A grid with its labels, to draw on."""
+
+    x: Scale
+    y: Scale
+    drawing: Drawing
+
+    def across(self, level: float) -> Floats:
+        return np.array([[self.x.start, level], [self.x.end, level]])
+
+    def upright(self, place: float) -> Floats:
+        return np.array([[place, self.y.start], [place, self.y.end]])
+
+    def boxes(
+        self, spans: Sequence[Sequence[float]], top: float, bottom: float
+    ) -> list[tuple[float, float, float, float]]:
+        """Wide enough to be seen, however short."""
+        ends = np.clip(self.x(np.array(spans).reshape(-1, 2)), self.x.start, self.x.end).tolist()
+        return [(min(left, self.x.end - 1), top, max(right - left, 1.0), bottom - top) for left, right in ends]
+
+    def flag(self, shaded: Sequence[tuple[float, float]], marks: Sequence[float]) -> None:
+        self.drawing.fills.insert(0, Fill(self.boxes(shaded, self.y.end, self.y.start), _SHADE))
+        for place in self.x(np.array(marks)).tolist():
+            tip = np.array([[place - 2, 0.5], [place + 2, 0.5], [place, _TOP], [place - 2, 0.5]])
+            self.drawing.strokes.append(Stroke([self.upright(place), tip], LIMIT_COLOUR, 0.7))
+
+
+def _axes(
+    xs: Sequence[Floats], y: Scale, y_labels: Sequence[str], size: tuple[float, float], margin: float, columns: int = 0
+) -> Axes:
+    """With `columns`, x runs over that many equal parts, which the page labels."""
+    width, height = size
+    left = max(_LEFT, 4 + max((Label(0, 0, text).width() for text in y_labels), default=0))
+    x = (
+        Scale(0, columns, [], left, width - _RIGHT)
+        if columns
+        else scale(xs, left, width - _RIGHT, margin, round(width / 30))
+    )
+    axes, at_y = Axes(x, y, Drawing(width, height)), y(np.array(y.ticks)).tolist()
+    at_x = x(np.array(x.ticks or range(1, columns))).tolist()
+    axes.drawing.strokes.append(Stroke([*map(axes.across, at_y), *map(axes.upright, at_x)], _GRID, 0.4))
+    axes.drawing.strokes.append(Stroke([axes.across(y.start), axes.upright(x.start)], _AXIS, 0.5))
+    axes.drawing.labels.extend(
+        Label(left - 3, place + 2, text, "end") for place, text in zip(at_y, y_labels, strict=True)
+    )
+    labels = [Label(place, height - 3, x.label(tick)) for place, tick in zip(at_x, x.ticks, strict=False)]
+    every = math.ceil((max(label.width() for label in labels) + 3) / (at_x[1] - at_x[0])) if labels[1:] else 1
+    axes.drawing.labels.extend(
+        replace(label, x=min(label.x, width - label.width() / 2))
+        for label in labels[::every]
+        if label.x + label.width() / 2 < width + 2
+    )
+    return axes
+
+
 def chart(
     curves: Sequence[Curve],
     limits: Sequence[float] = (),
     marks: Sequence[float] = (),
     size: tuple[float, float] = (WIDTH, HEIGHT),
     dots: Sequence[Dots] = (),
+    *,
+    limit_curves: Sequence[Curve] = (),
+    shaded: Sequence[tuple[float, float]] = (),
+    columns: int = 0,
 ) -> Drawing:
-    """`limits` are dashed lines across, and `marks` are moments on the x axis."""
-    width, height = size
-    series: list[Curve | Dots] = [*curves, *dots]
-    y = scale([*(one.y for one in series), np.array(limits)], height - _BOTTOM, _TOP, 0.05, 5)
-    y_labels = [y.label(tick) for tick in y.ticks]
-    left = max(_LEFT, 4 + 3.4 * max(map(len, y_labels), default=0))
-    x = scale(
-        [*(one.x for one in series), np.array(marks)], left, width - _RIGHT, 0.03 if dots else 0.0, round(width / 30)
+    """Limits are dashed. `marks` are moments on the x axis, and `shaded` stretches of it."""
+    series: list[Curve | Dots] = [*curves, *dots, *limit_curves]
+    y = scale([*(one.y for one in series), np.array(limits)], size[1] - (3 if columns else _BOTTOM), _TOP, 0.05, 5)
+    axes = _axes(
+        [*(one.x for one in series), np.array(marks)],
+        y,
+        list(map(y.label, y.ticks)),
+        size,
+        0.03 if dots else 0.0,
+        columns,
     )
-    at_x, at_y = x(np.array(x.ticks)).tolist(), y(np.array(y.ticks)).tolist()
-
-    def across(level: float) -> Floats:
-        return np.array([[x.start, level], [x.end, level]])
-
-    def upright(place: float) -> Floats:
-        return np.array([[place, y.start], [place, y.end]])
-
-    strokes = [
-        Stroke([*map(across, at_y), *map(upright, at_x)], _GRID, 0.4),
-        Stroke([across(y.start), upright(x.start)], _AXIS, 0.5),
+    x, strokes, points = axes.x, axes.drawing.strokes, round(2 * size[0])
+    lines = [
+        *map(axes.across, y(np.array(limits))),
+        *(own for c in limit_curves for own in _lines(x(c.x), y(c.y), points)),
     ]
-    if limits:
-        strokes.append(Stroke([across(level) for level in y(np.array(limits))], LIMIT_COLOUR, 0.7, (2.4, 2.0)))
+    strokes += [Stroke(lines, LIMIT_COLOUR, 0.7, (2.4, 2.0))] if lines else []
     for index, curve in enumerate(curves):
         colour, dash = STYLES[index % len(STYLES)]
-        strokes.append(Stroke(_lines(x(curve.x), y(curve.y), round(2 * width)), colour, 0.9, dash))
+        strokes.append(Stroke(_lines(x(curve.x), y(curve.y), points), colour, 0.9, dash))
     strokes += (_dotted(layer, np.column_stack([x(layer.x), y(layer.y)])) for layer in dots)
-    for place in x(np.array(marks)).tolist():
-        flag = np.array([[place - 2, 0.5], [place + 2, 0.5], [place, _TOP], [place - 2, 0.5]])
-        strokes.append(Stroke([upright(place), flag], LIMIT_COLOUR, 0.7))
-    labels = [Label(left - 3, place + 2, text, "end") for place, text in zip(at_y, y_labels, strict=True)]
-    labels += [Label(place, height - 3, x.label(tick)) for place, tick in zip(at_x, x.ticks, strict=True)]
-    return Drawing(width, height, strokes, labels)
+    axes.flag(shaded, marks)
+    return axes.drawing
+
+
+def bands(curve: Curve, names: Sequence[str], marks: Sequence[float], shaded: Sequence[tuple[float, float]]) -> Drawing:
+    """A lane for each text, filled while the signal holds it. The curve's values count the lanes from the top."""
+    y = Scale(-0.5, max(len(names), 1) - 0.5, list(map(float, range(len(names)))), _TOP, HEIGHT - _BOTTOM)
+    axes = _axes([curve.x], y, names, (WIDTH, HEIGHT), 0.0)
+    axes = replace(axes, y=replace(y, start=y.end, end=y.start))
+    axes.drawing.strokes[1] = Stroke([axes.across(y.end), axes.upright(axes.x.start)], _AXIS, 0.5)
+    times, half = np.append(curve.x, curve.x[-1:]), min(0.35 * (y.end - y.start) / max(len(names), 1), 7.0)
+    del axes.drawing.strokes[0].lines[: len(names)]
+    for lane, middle in enumerate(y(np.array(y.ticks)).tolist()):
+        spans = times[np.flatnonzero(np.diff(curve.y == lane, prepend=False, append=False))].reshape(-1, 2)
+        axes.drawing.fills.append(
+            Fill(axes.boxes(spans.tolist(), middle - half, middle + half), STYLES[lane % len(STYLES)][0])
+        )
+    axes.flag(shaded, marks)
+    return axes.drawing
 
 
 def shares(samples: Sequence[Floats]) -> list[Curve]:

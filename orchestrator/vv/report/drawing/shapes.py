@@ -31,6 +31,14 @@ class Stroke:
 
 
 @dataclass(frozen=True, slots=True)
+class Fill:
+    """Rectangles, each as its left, top, width and height. They lie under the strokes."""
+
+    boxes: list[tuple[float, float, float, float]]
+    colour: str
+
+
+@dataclass(frozen=True, slots=True)
 class Label:
     """A number on an axis. Users' text needs fonts and wrapping, so it belongs in the page round the drawing."""
 
@@ -38,6 +46,9 @@ class Label:
     y: float  # of the baseline
     text: str
     anchor: Literal["start", "middle", "end"] = "middle"
+
+    def width(self, size: float = LABEL_SIZE) -> float:
+        return size * sum(_NARROW.get(letter, 0.7 if letter.isupper() else 0.556) for letter in self.text)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,9 +59,10 @@ class Drawing:
     height: float
     strokes: list[Stroke] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
+    fills: list[Fill] = field(default_factory=list)
 
     def svg(self, title: str) -> Markup:
-        parts = []
+        parts = [f'<path d="{_boxes(fill, "M{0} {1}h{2}v{3}h-{2}z")}" fill="{fill.colour}"/>' for fill in self.fills]
         for stroke in self.strokes:
             path = "".join(_path(line, "M%d %d", "L%d %d") for line in stroke.lines)
             dash = f' stroke-dasharray="{_dashes(stroke)}"' if stroke.dash else ""
@@ -66,13 +78,13 @@ class Drawing:
     def pdf(self, left: float, top: float, font: str, size: float = LABEL_SIZE) -> str:
         """Operators that draw it with its top left at a place on the page, in pt from the bottom left."""
         parts = [f"q {1 / _GRAIN} 0 0 {-1 / _GRAIN} {left:.2f} {top:.2f} cm 1 J 1 j"]
+        parts += (f"{_rgb(fill.colour)} rg {_boxes(fill, '{} {} {} {} re ')}f" for fill in self.fills if fill.boxes)
         for stroke in self.strokes:
             if path := "".join(_path(line, "%d %d m ", "%d %d l ") for line in stroke.lines):
                 parts.append(f"{_rgb(stroke.colour)} RG {stroke.width * _GRAIN:g} w [{_dashes(stroke)}] 0 d {path}S")
         parts.append(f"BT /{font} {size * _GRAIN:g} Tf {_rgb(LABEL_COLOUR)} rg")
         for label in self.labels:
-            width = size * sum(_NARROW.get(letter, 0.556) for letter in label.text)
-            x = label.x - width * {"start": 0, "middle": 0.5, "end": 1}[label.anchor]
+            x = label.x - label.width(size) * {"start": 0, "middle": 0.5, "end": 1}[label.anchor]
             text = label.text.encode("cp1252", "replace").hex()
             parts.append(f"1 0 0 -1 {x * _GRAIN:.0f} {label.y * _GRAIN:.0f} Tm <{text}> Tj")
         return "\n".join([*parts, "ET Q"])
@@ -83,6 +95,10 @@ def _path(line: Floats, move: str, draw: str) -> str:
     if len(numbers) == 2:
         numbers *= 2
     return (move + draw * (len(numbers) // 2 - 1)) % tuple(numbers) if numbers else ""
+
+
+def _boxes(fill: Fill, form: str) -> str:
+    return "".join(dict.fromkeys(form.format(*(round(length * _GRAIN) for length in box)) for box in fill.boxes))
 
 
 def _dashes(stroke: Stroke) -> str:

@@ -10,11 +10,14 @@ import numpy as np
 from vv.advice.comparison import Comparison, compare
 from vv.base.formatting import amount
 from vv.base.units import ONE, pretty
-from vv.checks.evaluate import Evaluation
+from vv.checks.evaluate import CaseInputs, Evaluation
 from vv.checks.log import Log
 from vv.checks.resolve import resolve
 from vv.checks.series import on_common_times
 from vv.checks.syntax import CheckError
+from vv.checks.terms import Names
+from vv.logs.recordings import in_units
+from vv.project.matrix.definition import MATRIX
 from vv.project.report.definition import Contrast
 from vv.report.drawing.charts import HEIGHT, WIDTH, Curve, chart, shares
 from vv.report.drawing.shapes import Drawing
@@ -77,9 +80,15 @@ def contrasts(
     snapshot: ProjectSnapshot, results: Results, log_of: Callable[[CaseResult], Log | None]
 ) -> list[ContrastSection]:
     found = []
-    for contrast in snapshot.layout.compare:
-        pairs = list(_pairs(snapshot, results, contrast.factor))
-        shown = [_compared(contrast, pair, [log_of(case) for case in pair]) for pair in pairs[:MOST_PAIRS]]
+    asked = [(contrast, member.name) for member in snapshot.members for contrast in member.layout.compare]
+    for contrast, member in [*((contrast, None) for contrast in snapshot.layout.compare), *asked]:
+        pairs = [
+            pair for pair in _pairs(snapshot, results, contrast.factor) if member in (None, pair[0].factors.get(MATRIX))
+        ]
+        shown = [
+            _compared(snapshot.within(pair[0].factors.get(MATRIX)), contrast, pair, [log_of(case) for case in pair])
+            for pair in pairs[:MOST_PAIRS]
+        ]
         found.append(ContrastSection(contrast.factor, shown, len(pairs) - len(shown)))
     return found
 
@@ -96,18 +105,27 @@ def _pairs(snapshot: ProjectSnapshot, results: Results, factor: str) -> Iterator
         yield from ((first, other) for other in others)
 
 
-def _compared(contrast: Contrast, cases: tuple[CaseResult, CaseResult], logs: list[Log | None]) -> CasePair:
-    evaluations = [Evaluation(log) for log in logs if log]
+def _compared(
+    snapshot: ProjectSnapshot, contrast: Contrast, cases: tuple[CaseResult, CaseResult], logs: list[Log | None]
+) -> CasePair:
+    units = logs[0].units if logs[0] else {}
+    evaluations = [
+        Evaluation(in_units(log, units)[0], inputs=CaseInputs(case.parameters))
+        for case, log in zip(cases, logs, strict=True)
+        if log
+    ]
     with np.errstate(all="ignore"):
-        rows = {name: _row(name, text, contrast.x, evaluations) for name, text in contrast.y.items()}
+        rows = {
+            name: _row(name, text, contrast.x, evaluations, snapshot.names(units)) for name, text in contrast.y.items()
+        }
     return CasePair(cases, [row for row in rows.values() if row], [name for name, row in rows.items() if not row])
 
 
-def _row(name: str, text: str, against: str, evaluations: list[Evaluation]) -> SignalComparison | None:
+def _row(name: str, text: str, against: str, evaluations: list[Evaluation], names: Names) -> SignalComparison | None:
     if len(evaluations) < 2:
         return None
     try:
-        x, y = (resolve(part, evaluations[0].log.units) for part in (against, text))
+        x, y = (resolve(part, names) for part in (against, text))
     except CheckError:
         return None
     curves = [Curve(*on_common_times(own.series(x), own.series(y))[1:]) for own in evaluations]

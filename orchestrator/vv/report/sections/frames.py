@@ -16,6 +16,7 @@ from vv.checks.evaluate import Evaluation
 from vv.checks.log import Log
 from vv.checks.resolve import resolve
 from vv.checks.syntax import CheckError
+from vv.checks.terms import Names
 from vv.checks.verdict import Outcome
 from vv.project.report.definition import Frames
 
@@ -45,7 +46,7 @@ class KeyFrame:
 
 
 def pictures(
-    wanted: tuple[Frames, ...], log: Log, evaluation: Evaluation, outcomes: Mapping[str, Outcome]
+    wanted: tuple[Frames, ...], log: Log, evaluation: Evaluation, outcomes: Mapping[str, Outcome], known: Names
 ) -> list[KeyFrame]:
     """With nothing `wanted`, every signal that holds images is shown, with no boxes."""
     found = []
@@ -56,7 +57,7 @@ def pictures(
             continue
         made, rows = [row for row, value in enumerate(values) if value], list(kept)
         chosen: dict[int, list[str]] = {}
-        for name, time in _moments(frames, evaluation, outcomes):
+        for name, time in _moments(frames, evaluation, outcomes, known):
             # The frame that the system had at that moment; if the log lacks it, the next one that it has.
             seen = made[max(int(np.searchsorted(log.time[made], time + 1e-9)) - 1, 0)]
             row = rows[min(bisect.bisect_left(rows, seen), len(rows) - 1)]
@@ -75,11 +76,13 @@ def pictures(
     return found
 
 
-def _moments(frames: Frames, evaluation: Evaluation, outcomes: Mapping[str, Outcome]) -> Iterator[tuple[str, float]]:
+def _moments(
+    frames: Frames, evaluation: Evaluation, outcomes: Mapping[str, Outcome], known: Names
+) -> Iterator[tuple[str, float]]:
     """The most telling come first."""
     for name, text in frames.at.items():
         try:
-            held = evaluation.condition(resolve(text, evaluation.log.units))
+            held = evaluation.condition(resolve(text, known))
         except CheckError:
             continue
         yield from ((name, float(time)) for time in held.time[held.truth > 0][:1])

@@ -15,6 +15,7 @@ from vv.checks.evaluate import Evaluation
 from vv.checks.log import Floats
 from vv.checks.resolve import resolve
 from vv.checks.series import on_common_times
+from vv.checks.terms import Names
 from vv.checks.verdict import Outcome
 from vv.project.report.definition import PathView
 from vv.report.drawing.charts import LIMIT_COLOUR, STYLES, scale
@@ -73,10 +74,10 @@ def _lines(given: Any) -> Iterator[Floats]:
 
 
 def scenes(
-    track: PathView, behind: Backdrop, evaluation: Evaluation, outcomes: Mapping[str, Outcome]
+    track: PathView, behind: Backdrop, evaluation: Evaluation, outcomes: Mapping[str, Outcome], names: Names
 ) -> Iterator[PathFigure]:
     """The whole path, and a close-up of each first failure. Raises CheckError if the log lacks a signal."""
-    x, y = (resolve(text, evaluation.log.units) for text in (track.x, track.y))
+    x, y = (resolve(text, names) for text in (track.x, track.y))
     time, along, up = on_common_times(evaluation.series(x), evaluation.series(y))
     factor, shift = (y.unit or x.unit or ONE).to(x.unit or y.unit or ONE)
     path = np.column_stack((along, up * factor + shift))

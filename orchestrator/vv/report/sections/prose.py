@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import html
 import re
+from collections.abc import Mapping
 
 from markupsafe import Markup
 
@@ -20,13 +22,27 @@ _FITTED = {
 }
 
 
-def _picture(address: str, description: str) -> str:
-    return f'<span class="quiet">[Picture: {f"{description}, " if description else ""}{address}]</span>'
+def picture(url: str, description: str) -> Markup:
+    """A run folder may have been edited, so only a plain picture is let in."""
+    is_plain = re.fullmatch(r"data:image/(png|jpeg);base64,[A-Za-z0-9+/=]+", url)
+    return Markup('<img class="attached" src="{}" alt="{}">').format(url, description) if is_plain else Markup()
 
 
-def prose(text: str, markdown: bool) -> Markup:
-    """All the user's signs are escaped first, so the only tags here are those that `as_xhtml` made."""
-    body = as_xhtml(text, markdown, _picture)
+def prose(text: str, markdown: bool, pictures: Mapping[str, str] | None = None) -> Markup:
+    """All the user's signs are escaped first, so the only tags here are those that `as_xhtml` made.
+
+    Pictures that the text does not show follow it.
+    """
+    left = dict(pictures or {})
+
+    def shown(address: str, description: str) -> str:
+        left.pop(html.unescape(address), None)
+        found = picture((pictures or {}).get(html.unescape(address), ""), html.unescape(description))
+        return (
+            str(found) or f'<span class="quiet">[Picture: {f"{description}, " if description else ""}{address}]</span>'
+        )
+
+    body = as_xhtml(text, markdown, shown) + "".join(f"<p>{picture(url, name)}</p>" for name, url in list(left.items()))
     for pattern, fitted in _FITTED.items():
         body = re.sub(pattern, fitted, body)
     return Markup(f"<div>{body}</div>" if markdown else f'<div class="text">{body}</div>')

@@ -72,7 +72,7 @@ def smallest_margin(results: Results, search: Search, verifier: str) -> str:
         return f"No trial gave {verifier} a margin."
     case = results.cases[search.closest[verifier] - 1]
     outcome = case.verifiers[verifier]
-    text = f"The smallest margin of {verifier} is {amount(outcome.margin, outcome.unit)}"
+    text = f"The smallest margin of {verifier} is {amount(outcome.margin, outcome.unit_of_margin)}"
     if len(margins := _margins(results.cases, verifier)) > 1 and len(set(margins.values())) == 1:
         return f"{text}. It was the same in every trial, so it could not guide the search."
     return f"{text}, in case {case.number}."
@@ -86,7 +86,7 @@ def pictures(snapshot: ProjectSnapshot, results: Results, search: Search, verifi
     values = {f.name: {c.number: c.positions[f.name].number for c in cases} for f in ranges}
     needed = {name for example in search.counterexamples if example.verifier == verifier for name in example.changes}
     ranges.sort(key=lambda factor: (factor.name not in needed, -_correlation(values[factor.name], margins)))
-    unit = next((case.verifiers[verifier].unit for case in cases), None)
+    unit = next((case.verifiers[verifier].unit_of_margin for case in cases), None)
     marked = [bad for _, bad in search.frontier[verifier].pairs] if verifier in search.frontier else []
 
     def scatter(x: dict[int, float], y: dict[int, float], limits: Sequence[float] = ()) -> Drawing:

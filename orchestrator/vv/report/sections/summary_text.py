@@ -6,14 +6,18 @@ import collections
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from vv.base.formatting import count, listing
-from vv.checks.verdict import WORST_FIRST
+from vv.checks.verdict import Verdict
+from vv.project.matrix.definition import MATRIX
+from vv.report.sections.measured import worst_cases
 from vv.report.sections.search import search_summary
-from vv.store.level_names import describe
+from vv.store.level_names import describe, design_name
 from vv.store.results import CaseResult, Levels, Results
 from vv.store.snapshot import FactorText, ProjectSnapshot
-from vv.verdicts.rollup import FAILED, GATE_HOLDS
+from vv.verdicts.rollup import FAILED, GATE_HOLDS, PARTIAL
+from vv.verdicts.scores import deciding_cases
 
 _MOST_NAMED = 8
 _STATES = {
@@ -21,6 +25,8 @@ _STATES = {
     "error": ("has cases that did not finish", "have cases that did not finish"),
     "inconclusive": ("is inconclusive", "are inconclusive"),
     "unverified": ("is unverified", "are unverified"),
+    "waived": ("fails under a waiver", "fail under a waiver"),
+    "not_applicable": ("is left to other matrices", "are left to other matrices"),
 }
 
 
@@ -34,30 +40,113 @@ class FailurePattern:
     is_cause: bool  # false for a plain count that chance might explain
 
 
+@dataclass(frozen=True, slots=True)
+class Banner:
+    """The first thing that a reader sees."""
+
+    style: Verdict | Literal["study"]
+    word: str
+    lead: str
+    decision: str  # what it means for a release
+
+
+def banner(snapshot: ProjectSnapshot, results: Results) -> Banner:
+    """It says FAIL only of the gate. A study has none, and leads with what it found."""
+    if (verdict := results.gate_verdict) is None:
+        return Banner(
+            "study", "DESIGN STUDY" if results.advice.designs[1:] else "STUDY", _finding(snapshot, results), ""
+        )
+    lead = search_summary(results, results.search) if results.search and verdict == "pass" else headline(results)
+    if verdict != "pass":
+        return Banner(
+            verdict,
+            verdict.upper(),
+            lead,
+            "Do not release." if verdict == "fail" else "The evidence is not enough for a release.",
+        )
+    is_part = results.search or any(verifier.left_to for verifier in snapshot.checks)
+    waivers = ", given the waivers" if any(own.waived for own in results.requirements.values()) else ""
+    return Banner(
+        verdict,
+        "PASS",
+        lead,
+        "This run alone does not decide a release." if is_part else f"This evidence supports a release{waivers}.",
+    )
+
+
+def _finding(snapshot: ProjectSnapshot, results: Results) -> str:
+    designs = results.advice.designs
+    if not designs[1:]:
+        return (
+            search_summary(results, results.search)
+            if results.search and results.verdict == "pass"
+            else headline(results)
+        )
+    flawless = [design for design in designs if design.tally.passed == design.tally.cases > 0]
+    names = [design_name(design.factors, snapshot.factors) for design in flawless or designs]
+    if flawless:
+        which = listing(names) if len(names) <= 2 else f"{names[0]} and {len(names) - 1} more"
+        return f"Of {len(designs)} designs, {len(flawless)} {'pass' if flawless[1:] else 'passes'} every case: {which}."
+    best = designs[0].tally
+    leader = f" The best is {names[0]}, which passes {best.passed} of {best.cases}." if best.passed else ""
+    return f"None of the {len(designs)} designs passes {'every' if leader else 'any'} case.{leader}"
+
+
 def headline(results: Results) -> str:
-    total = len(results.requirements)
-    groups = {v: [name for name, r in results.requirements.items() if r.verdict == v] for v in WORST_FIRST}
-    if results.search and results.verdict == "pass":
-        return search_summary(results, results.search)
-    if len(groups["pass"]) == total:
+    """Of the gated cases, or with no gate of all."""
+    groups: dict[str, list[str]] = collections.defaultdict(list)
+    for name, own in results.requirements.items():
+        is_partial = not results.complete and own.gate_verdict == "inconclusive" and own.gate_reason == PARTIAL
+        groups["waived" if own.waived else "pass" if is_partial else own.gate_verdict or own.verdict].append(name)
+    total, passed, so_far = len(results.requirements), len(groups["pass"]), "" if results.complete else " so far"
+    if passed == total:
         text = "The requirement passes" if total == 1 else f"All {total} requirements pass"
-        return text + ("." if results.verdict == "pass" else ", but other evidence does not.")
+        return (
+            text
+            + so_far
+            + (
+                "."
+                if (results.gate_verdict or results.verdict) == "pass" or so_far
+                else ", but other evidence does not."
+            )
+        )
     parts = []
-    for verdict, (one, many) in _STATES.items():
-        if names := groups[verdict]:  # type: ignore[index]
+    for state, (one, many) in _STATES.items():
+        if names := groups[state]:
             subject = listing(names) if len(names) <= _MOST_NAMED else count(len(names), "requirement")
             parts.append(f"{subject} {one if len(names) == 1 else many}")
-    passed = len(groups["pass"])
-    return f"{passed} of {count(total, 'requirement')} {'passes' if passed == 1 else 'pass'}: {'; '.join(parts)}."
+    return (
+        f"{passed} of {count(total, 'requirement')} {'passes' if passed == 1 else 'pass'}{so_far}: {'; '.join(parts)}."
+    )
+
+
+def rivals_summary(results: Results) -> str:
+    others = [case for case in results.cases if not case.gated]
+    if results.gate == "none" or not others:
+        return ""
+    return f"Outside the gate, and deciding nothing: {_counts(others)[0].lower()}{_counts(others)[1:]}"
 
 
 def case_summary(results: Results) -> str:
-    if not results.cases:
-        return "No case was run."
-    found = collections.Counter(case.verdict for case in results.cases)
-    words = {"pass": "passed", "fail": "failed", "error": "did not finish", "inconclusive": "inconclusive"}
-    parts = [f"{found[v]:,} {word}" for v, word in words.items() if found[v] or v == "pass"]  # type: ignore[index]
-    return f"Of {count(len(results.cases), 'case')}, {listing(parts)}."
+    cases = deciding_cases(results)
+    return (
+        _counts(cases, "gated case" if len(cases) < len(results.cases) else "case")
+        if results.cases
+        else "No case was run."
+    )
+
+
+def _counts(cases: Sequence[CaseResult], noun: str = "case") -> str:
+    found = collections.Counter[str](case.verdict for case in cases)
+    words = {
+        "pass": "passed",
+        "fail": "failed",
+        "error": "did not finish",
+        "inconclusive": "inconclusive",
+        "not_applicable": "had no verifier that applies",
+    }
+    parts = [f"{found[v]:,} {word}" for v, word in words.items() if found[v] or v == "pass"]
+    return f"Of {count(len(cases), noun)}, {listing(parts)}."
 
 
 def real_time_notice(results: Results) -> str:
@@ -80,6 +169,21 @@ def gate_summary(snapshot: ProjectSnapshot, results: Results) -> str:
         return f"This is a design study with no gate. Its evidence is {state} ({code})."
     gated = count(sum(case.gated for case in results.cases), "case")
     scope = "" if isinstance(results.gate, str) else f" on the {gated} where {describe(results.gate, snapshot.factors)}"
+    if results.gates and not isinstance(results.gate, str):
+        selections = dict.fromkeys(
+            describe(own, snapshot.factors) for own in results.gates.values() if not isinstance(own, str)
+        )
+        studies = [name for name, own in results.gates.items() if own == "none"]
+        scope = (
+            f" on the {gated}"
+            + (f" where {', or where '.join(selections)}," if selections else "")
+            + (f" outside {listing(studies)}" if studies else "")
+        )
+        scope = scope.removesuffix(",") + (
+            ", or that have no such choice," if selections and "all" in results.gates.values() else ""
+        )
+    if results.exit_code == GATE_HOLDS and not results.complete:
+        return f"Only some cases were run, so the gate is not decided; none of them stands against it ({code})."
     state = {GATE_HOLDS: "holds", FAILED: "fails"}.get(results.exit_code, "lacks evidence")
     waived = sum(len(case.waived) for case in results.cases if case.gated)
     waived += sum(bool(item.waived) for item in results.evidence.values())
@@ -91,8 +195,11 @@ def partial_notice(snapshot: ProjectSnapshot, results: Results) -> str:
         return "Partial run: it was interrupted, so this report is incomplete. The same command resumes it."
     if results.selection is not None:
         scope = f"{len(results.cases):,} of the {count(snapshot.planned, 'case')}"
+        left = snapshot.planned - len(results.cases)
+        rest = f" The {f'other {left:,} were' if left > 1 else 'other one was'} not run." if left else ""
         return (
-            f"Partial run: it is incomplete, with only {scope}, where {describe(results.selection, snapshot.factors)}."
+            f"Partial run: it is incomplete, with only {scope}, where "
+            f"{describe(results.selection, snapshot.factors)}.{rest}"
         )
     return ""
 
@@ -133,7 +240,7 @@ def failure_patterns(snapshot: ProjectSnapshot, results: Results, verifier: str)
     for is_design in (True, False):
         names = [factor.name for factor in snapshot.factors if factor.is_design == is_design]
         if not any(name in finding.when for finding in found for name in names):
-            options = [(name, level, t) for name in names for level, t in score.tallies[name].items()]
+            options = [(name, level, t) for name in names for level, t in score.tallies[name].items() if t.cases]
             worst = max(options, key=lambda option: option[2].failed / option[2].cases, default=None)
             if worst and worst[2].failed * score.tally.cases > score.tally.failed * worst[2].cases:
                 found.append(FailurePattern({worst[0]: (worst[1],)}, worst[2].failed, worst[2].cases, False))
@@ -146,21 +253,12 @@ def factors_in_order(snapshot: ProjectSnapshot) -> list[FactorText]:
     return sorted(snapshot.factors, key=lambda f: written.index(f.name) if f.kind == "variant" else len(written))
 
 
-def worst_cases(cases: Sequence[CaseResult], verifier: str) -> list[CaseResult]:
-    """Worst verdict first, then smallest margin."""
-
-    def badness(case: CaseResult) -> tuple[int, float]:
-        outcome = case.verifiers[verifier]
-        return WORST_FIRST.index(outcome.verdict), float("inf") if outcome.margin is None else outcome.margin
-
-    return sorted(cases, key=badness)
-
-
 def telling_cases(snapshot: ProjectSnapshot, results: Results, most: int) -> list[CaseResult]:
     """The cases that say the most: each verifier's worst in turn, and its narrowest passes."""
     if len(results.cases) <= most:
         return list(results.cases)
     queues = [worst_cases(results.cases, verifier.id) for verifier in snapshot.checks] or [list(results.cases)]
+    gated = [[case for case in ranked if case.gated] for ranked in queues]
     for verifier, ranked in zip(snapshot.checks, list(queues), strict=False):
         queues.append([case for case in ranked if case.verifiers[verifier.id].verdict == "pass"][: most // 20])
     queues.append([case for case in results.cases if case.verdict == "error"][: most // 10])
@@ -169,7 +267,7 @@ def telling_cases(snapshot: ProjectSnapshot, results: Results, most: int) -> lis
         first = [example.case for example in results.search.counterexamples] + list(results.search.closest.values())
         chosen = {number: results.cases[number - 1] for number in first[:most]}
     for place in range(most):
-        for queue in queues:
+        for queue in (*gated, *queues):
             if place < len(queue) and len(chosen) < most:
                 chosen[queue[place].number] = queue[place]
     return [chosen[number] for number in sorted(chosen)]
@@ -183,7 +281,7 @@ def repeat_command(snapshot: ProjectSnapshot, case: CaseResult) -> str:
     if snapshot.command[1] == "search":  # a trial follows from those before it
         return shlex.join([*snapshot.command, "--fresh", "--out", f"reports/runs/{stem}-again"])
     only = case.selectable if snapshot.repeats > 1 else case.factors
-    if len(case.factors) < len(snapshot.factors) or any("=" in name for name in only):
+    if len(case.factors) < len(snapshot.within(case.factors.get(MATRIX)).factors) or any("=" in name for name in only):
         only = {"case": case.id}  # its factors alone would also select cases that have more
     flags = [word for name, label in only.items() for word in ("--only", f"{name}={label}")]
     return shlex.join([*snapshot.command, *flags, "--fresh", "--out", f"reports/runs/{stem}-case-{case.number}"])

@@ -6,11 +6,14 @@ from pathlib import Path
 
 from vv.base.problems import BadInput, Problems
 from vv.plan.expand import plan_cases
+from vv.project.kinds import kind_of
 from vv.project.matrix.definition import read_matrix
 from vv.project.matrix.factors import Simulator
+from vv.project.suite.definition import read_suite
 from vv.service.catalogue import MatrixSummary, SimulatorSummary
 from vv.service.children.channel import Channel, serve
 from vv.service.messages import CatalogueTask, Ended
+from vv.workflows.suites import plan_suite
 
 MOST_PROBLEMS = 10
 
@@ -23,6 +26,15 @@ def _summary(simulator: Simulator, folder: Path) -> SimulatorSummary:
 
 def _outline(name: str) -> tuple[MatrixSummary, list[SimulatorSummary]]:
     problems, cases = Problems(), None
+    if kind_of(Path(name)) == "suite":  # its simulators are listed with its matrices
+        suite = read_suite(Path(name), problems)
+        try:
+            cases = len(plan_suite(suite, problems, run_scripts=False).cases) if suite else None
+        except BadInput as error:
+            problems.extend(error.problems)
+        return MatrixSummary(
+            name, suite.name if suite else Path(name).stem, cases, list(map(str, problems.errors[:MOST_PROBLEMS]))
+        ), []
     matrix, _ = read_matrix(Path(name), problems)
     try:
         cases = len(plan_cases(matrix, run_scripts=False).cases) if matrix else None

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import msgspec
 
-from vv.execution.loop import Loop, Recorder
+from vv.execution.loop import Ending, Loop, Recorder
 from vv.service.children.channel import Channel
 from vv.service.messages import Order, Stepped
 
@@ -30,7 +30,8 @@ class Paced:
                 pacer.hold()
         except StopIteration as end:
             pacer.take_frame()
-            return str(end.value)
+            ending: Ending = end.value
+            return ending
         finally:
             pacer.tell(paused=False)
 

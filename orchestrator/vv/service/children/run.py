@@ -12,12 +12,14 @@ from pathlib import Path
 import msgspec
 
 from vv.plan.select import select as select_cases
+from vv.project.kinds import MARKER
 from vv.service.children.channel import Channel, leave, serve
 from vv.service.messages import Ended, Planned, Progressed, RunTask, Stop
-from vv.store.folder import MARKER
 from vv.workflows.load import load_planned
-from vv.workflows.run import RunOptions, run_planned, snapshot_of
-from vv.workflows.scheduler import Progress
+from vv.workflows.progress import Progress
+from vv.workflows.report import ReportOptions
+from vv.workflows.run import RunOptions, run_planned
+from vv.workflows.snapshots import snapshot_of
 
 TELL_EVERY = 0.05  # s
 
@@ -51,13 +53,13 @@ class _Reporter:
 
 def run(task: RunTask, channel: Channel) -> Ended:
     planned = load_planned(task.matrix)
-    cases, _ = select_cases(planned.plan, task.only)
+    cases, _ = select_cases(planned.cases, planned.factors, task.only)
     plan = {
         "study": snapshot_of(planned),
         "cases": [case.listing for case in cases],
         "warnings": list(map(str, planned.warnings)),
     }
-    channel.send(Planned(planned.matrix.name, len(cases), msgspec.Raw(msgspec.json.encode(plan))))
+    channel.send(Planned(planned.name, len(cases), msgspec.Raw(msgspec.json.encode(plan))))
     with contextlib.suppress(OSError), Path(task.folder, MARKER).open() as marker:
         fcntl.flock(marker, fcntl.LOCK_EX)  # the child of a server that was killed may not quite be gone
     if task.cluster:
@@ -66,10 +68,17 @@ def run(task: RunTask, channel: Channel) -> Ended:
         dask.config.set(task.cluster.config)
     cluster = task.cluster.address if task.cluster else None
     reporter = _Reporter(channel)
-    options = RunOptions(Path(task.folder), task.jobs, task.only, pdf=task.pdf, cluster=cluster)
+    options = RunOptions(Path(task.folder), task.jobs, task.only, reports=ReportOptions(task.pdf), cluster=cluster)
     stored = run_planned(planned, options, reporter, reporter.stop)
     results = stored.results
-    return Ended(results.exit_code, None, results.verdict, results.interrupted, list(stored.warnings))
+    return Ended(
+        results.exit_code,
+        None,
+        results.verdict,
+        results.interrupted,
+        list(stored.warnings),
+        {"gate_verdict": results.gate_verdict},
+    )
 
 
 if __name__ == "__main__":

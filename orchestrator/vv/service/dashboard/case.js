@@ -49,11 +49,18 @@ function player(logs, clock, chosen, left) {
   return [h("div", { class: "tools clock" }, toggle, slider, reading), above.element, grid, h("h2", null, "Signals"), signals.element];
 }
 
+// In the unit in which the limit was typed.
+const asTyped = ({ unit, typed }, number, isDifference) => (typed ? amount((number - (isDifference ? 0 : typed.shift)) / typed.factor, typed.unit) : amount(number, unit));
+
 export const outcomeText = (outcome) => [
   verdict(outcome.verdict),
   outcome.failed_at != null && ` at ${amount(outcome.failed_at, "s")}`,
-  outcome.value != null && `, value ${amount(outcome.value, outcome.unit)}`,
-  outcome.margin != null && `, margin ${amount(outcome.margin, outcome.unit)}`,
+  outcome.value != null && `, value ${asTyped(outcome, outcome.value)}`,
+  outcome.limit != null && `, limit ${asTyped(outcome, outcome.limit)}`,
+  outcome.headroom != null
+    ? `, headroom ${asTyped(outcome, outcome.headroom, true)}`
+    : outcome.margin != null && `, margin ${amount(outcome.margin, outcome.margin_unit ?? outcome.unit)}`,
+  outcome.untested && ", vacuous",
   outcome.reason && h("div", { class: "small inconclusive" }, outcome.reason),
 ];
 
@@ -69,6 +76,8 @@ function summary(logs, study) {
     cases.map((one, which) => [
       h("p", null, name(one, which), " ", verdict(one.verdict), ` ${caseText(one, study.factors)}`),
       one.reason && h("p", { class: "notice text" }, `It did not finish: ${one.reason}`),
+      one.ended_by && h("p", { class: one.aborted && "notice" }, `It ended early, because ${one.ended_by}.`),
+      one.retries.map((reason, index) => h("p", { class: "notice text" }, `Try ${index + 1} failed and was retried: ${reason}`)),
       !logs[which].time?.length && h("p", { class: "notice" }, "It has no log to replay, or its log has changed since it was judged."),
     ]),
     table(["Verifier", "Check", ...cases.map(name)], lines),

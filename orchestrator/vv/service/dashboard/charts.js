@@ -59,17 +59,28 @@ export function place(marker, x, y, at, up, degrees = 0) {
   if (isKnown) marker.setAttribute("transform", `translate(${x(at)} ${y(up)}) rotate(${degrees})`);
 }
 
+// A text signal's values count its texts. Those of a second case are put into the lanes of the first.
+function inLanes(curve, own, lanes) {
+  if (!own || !lanes) return {};
+  lanes.push(...own.filter((text) => !lanes.includes(text)));
+  return { y: curve.y.map((value) => (value == null ? null : lanes.indexOf(own[value]))) };
+}
+
+const bands = ({ time, y: lanes }, x, y) =>
+  lanes.map((lane, index) => (lane == null ? "" : `M${x(time[index]).toFixed(1)} ${y(lane).toFixed(1)}H${(x(time[index + 1] ?? time[index]) + 0.5).toFixed(1)}`)).join("");
+
 const STROKES = ["──", "╌╌", "┈┈", "─·"];
 
 // One plot, as each of the cases has it. Of one case, colour tells the curves apart; of two, the cases.
 export function plot(versions, span, seek) {
   const [first] = versions;
   const curves = versions.flatMap((version, which) =>
-    (version?.curves ?? []).map((curve, index) => ({ ...curve, dash: index % 4, colour: `colour${versions.length > 1 ? which : index % 4}` })),
+    (version?.curves ?? []).map((curve, index) => ({ ...curve, ...inLanes(curve, version.texts, first.texts), dash: index % 4, colour: `colour${versions.length > 1 ? which : index % 4}` })),
   );
   const isTimed = curves.every((curve) => !curve.x);
   const x = scale(isTimed ? span : range(curves.map((curve) => curve.x)), 40, 270, 6);
-  const y = scale(widened(range([...curves.map((curve) => curve.y), first.limits]), 0.05), 132, 6, 5);
+  const heights = first.texts ? [-0.4, first.texts.length - 0.3] : widened(range([...curves.map((curve) => curve.y), first.limits]), 0.05);
+  const y = scale(heights, 132, 6, 5);
   const cursor = svg("path", { class: "now" });
   const dots = curves.map((curve) => svg("circle", { class: `dot ${curve.colour}`, r: 3.5 }));
   const readings = curves.map((curve) => h("span", { class: curve.colour }));
@@ -77,12 +88,18 @@ export function plot(versions, span, seek) {
     const box = event.currentTarget.getBoundingClientRect();
     if (isTimed && event.buttons === 1) seek(x.inverse(((event.clientX - box.left) * 280) / box.width));
   }
+  const lanes = first.texts && { ...y, ticks: [] };
   const chart = svg(
     "svg",
     { class: "chart", viewBox: "0 0 280 150", role: "img", "aria-label": first.title, onpointerdown: drag, onpointermove: drag },
-    axes(x, y),
+    lanes ? axes(x, Object.assign((value) => y(value), lanes)) : axes(x, y),
+    first.texts?.map((text, lane) => svg("text", { x: x.start + 3, y: y(lane) - 8 }, text.slice(0, 40))),
     first.limits.map((limit) => svg("path", { class: "bound", d: `M${x.start} ${y(limit)}H${x.end}` })),
-    curves.map((curve) => svg("path", { class: `line ${curve.colour} dash${curve.dash}`, d: outline(curve.x ?? curve.time, curve.y, x, y) })),
+    curves.map((curve) =>
+      first.texts
+        ? svg("path", { class: `line band ${curve.colour}`, d: bands(curve, x, y) })
+        : svg("path", { class: `line ${curve.colour} dash${curve.dash}`, d: outline(curve.x ?? curve.time, curve.y, x, y) }),
+    ),
     first.marks.map((time) => svg("path", { class: "mark", d: `M${x(time)} ${y.start}V${y.end}l-3 -5h6l-3 5` })),
     cursor,
     dots,
@@ -97,7 +114,7 @@ export function plot(versions, span, seek) {
       const at = sampleAt(curve.time, time);
       place(dots[index], x, y, curve.x ? curve.x[at] : time, curve.y[at]);
       const label = first.curves.length > 1 ? `${STROKES[curve.dash]} ${curve.label} ` : "";
-      readings[index].textContent = `${label}${amount(curve.y[at])}`.replaceAll(" ", "\u00a0");
+      readings[index].textContent = `${label}${amount(first.texts ? first.texts[curve.y[at]] : curve.y[at])}`.replaceAll(" ", "\u00a0");
     });
   }
   return { element: h("figure", null, caption, chart, reading), show };

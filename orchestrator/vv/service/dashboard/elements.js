@@ -1,6 +1,6 @@
 // Building the page. Text only ever becomes a text node, so nothing that a project holds is read as HTML.
 
-export const SIGNS = { pass: "✓", fail: "✗", error: "!", inconclusive: "?", unverified: "○", running: "…" };
+export const SIGNS = { pass: "✓", fail: "✗", error: "!", inconclusive: "?", unverified: "○", not_applicable: "–", running: "…" };
 
 const nodes = (children) => children.flat(Infinity).filter((child) => child || child === 0);
 
@@ -27,7 +27,7 @@ export function fill(element, ...children) {
   if (key) element.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
 }
 
-export const verdict = (name) => h("span", { class: `v ${name}` }, `${SIGNS[name] ?? ""} ${name}`);
+export const verdict = (name) => h("span", { class: `v ${name}` }, `${SIGNS[name] ?? ""} ${name.replace("_", " ")}`);
 
 export const table = (headers, rows) =>
   h("table", null, h("thead", null, h("tr", null, headers.map((name) => h("th", null, name)))), h("tbody", null, rows));
@@ -55,6 +55,7 @@ export function heading(kicker, title, ...tools) {
 
 export function amount(value, unit) {
   if (value == null) return "–";
+  if (typeof value === "string") return value;
   const size = Math.abs(value);
   const short = size && size < 1e-4 ? value.toExponential(1) : Number(value.toPrecision(4));
   const digits = size >= 1e4 && size < 1e9 ? value.toFixed(0) : String(short);

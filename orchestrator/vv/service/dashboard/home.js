@@ -26,7 +26,7 @@ function runRow(run, refresh) {
     new Date(run.created).toLocaleString(),
     run.status,
     run.total > 0 && `${run.completed} of ${run.total}`,
-    run.verdict && verdict(run.verdict),
+    run.verdict && (run.gate_verdict || run.exit_code ? verdict(run.gate_verdict ?? (run.exit_code === 1 ? "fail" : "inconclusive")) : run.verdict === "pass" ? verdict("pass") : "study"),
     run.exit_code ?? button("Cancel", cancel, { key: `cancel ${run.id}`, "aria-label": `Cancel ${run.id}` }),
   );
 }

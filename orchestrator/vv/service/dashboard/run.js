@@ -4,10 +4,10 @@ import { follow, get, link, path, post } from "./api.js";
 import { button, caseText, choice, fill, h, heading, levelText, row, table, verdict } from "./elements.js";
 import { Grid } from "./grid.js";
 
-const WORST_FIRST = ["fail", "error", "inconclusive", "unverified", "pass"];
+const WORST_FIRST = ["fail", "error", "inconclusive", "unverified", "pass", "not_applicable"];
 const MOST_ROWS = 200;
 const EXITS = { 0: "", 1: ": the gate fails", 3: ": the evidence is incomplete", 130: ": the run was cut short" };
-const FILES = [["index.html", "Report"], ["report.pdf", "PDF"], ["results.json", "JSON"], ["results.csv", "CSV"], ["junit.xml", "JUnit"]];
+const FILES = [["index.html", "Report"], ["report.pdf", "PDF"], ["results.json", "JSON"], ["results.csv", "CSV"], ["junit.xml", "JUnit"], ["junit-gate.xml", "JUnit of the gate"]];
 
 // Keeps `run` up to date, from the stream while the run lasts and from its files at the end.
 export function watchRun(id, left, changed) {
@@ -51,6 +51,19 @@ function tools({ status, files }) {
   return [links, status.verdict && h("a", { href: path("runs", status.id, "archive") }, "Folder")];
 }
 
+const atGate = (result) => result.gate_verdict ?? result.verdict;
+
+function remarks(cases) {
+  const tests = {
+    "retried": (one) => one.retries.length,
+    "ended early": (one) => one.ended_by,
+    "vacuous for some verifier": (one) => Object.values(one.verifiers).some((outcome) => outcome.untested),
+    "reused": (one) => one.reused,
+  };
+  const found = Object.entries(tests).map(([words, test]) => [cases.filter(test).length, words]).filter(([count]) => count);
+  return found.length > 0 && h("p", { class: "quiet" }, `Of the cases: ${found.map((pair) => pair.join(" ")).join(", ")}.`);
+}
+
 function banner({ status, whole }) {
   const counts = `${status.completed} of ${status.total} completed, ${status.running} running, ${status.pending} pending`;
   if (!whole) {
@@ -58,16 +71,22 @@ function banner({ status, whole }) {
     const progress = status.total > 0 && [h("progress", { max: status.total, value: status.completed, "aria-label": "Cases completed" }), h("p", null, status.stage || counts)];
     return [h("div", { class: `banner tools ${status.error ? "error" : "busy"}` }, state, progress), status.error && h("p", { class: "code" }, status.error)];
   }
-  const passing = (items, noun) => `${items.filter((one) => one.verdict === "pass").length} of ${items.length} ${noun}${items.length === 1 ? "" : "s"}`;
-  const gate = whole.gate === "none" ? ": a design study has no gate" : ": the gate holds";
-  const lead = `${passing(Object.values(whole.requirements), "requirement")} and ${passing(whole.cases, "case")} pass.`;
+  const passing = (verdicts, noun) => `${verdicts.filter((one) => one === "pass").length} of ${verdicts.length} ${noun}${verdicts.length === 1 ? "" : "s"}`;
+  const isStudy = whole.gate === "none", rivals = isStudy ? [] : whole.cases.filter((one) => !one.gated);
+  const deciding = whole.cases.filter((one) => isStudy || one.gated).map((one) => one.verdict);
+  const gate = isStudy ? ": a design study has no gate" : whole.complete ? ": the gate holds" : ": the gate is not decided";
+  const counted = `${passing(Object.values(whole.requirements).map(atGate), "requirement")} and ${passing(deciding, rivals.length ? "gated case" : "case")} pass.`;
+  const leading = atGate(whole);
   return [
     h(
       "div",
-      { class: `banner tools ${whole.verdict}` },
-      verdict(whole.verdict),
-      h("p", null, h("b", null, lead), ` The run ${status.status === "finished" ? "finished" : "was cancelled"} with exit code ${status.exit_code}${EXITS[status.exit_code] || gate}.`),
+      { class: `banner tools ${isStudy ? "study" : leading}` },
+      isStudy ? h("span", { class: "v" }, "study") : verdict(leading),
+      h("p", null, h("b", null, (isStudy && whole.advice.decision) || counted), ` The run ${status.status === "finished" ? "finished" : "was cancelled"} with exit code ${status.exit_code}${EXITS[status.exit_code] || gate}.`),
     ),
+    rivals.length > 0 && h("p", { class: "quiet" }, `Outside the gate, and deciding nothing, ${passing(rivals.map((one) => one.verdict), "case")} pass.`),
+    remarks(whole.cases),
+    (whole.lacking ?? []).slice(0, 10).map((text) => h("p", { class: "notice text" }, `Lacks evidence: ${text}`)),
     !whole.complete && h("p", { class: "notice" }, "This run is partial: it does not hold every case of its matrix."),
     [...status.warnings, ...whole.provenance.notes].map((note) => h("p", { class: "notice" }, note)),
   ];
@@ -91,14 +110,15 @@ export async function runPage(id, options, left) {
     const results = [...run.results.values()];
     return run.study.requirements.map(({ id: name, title, text }) => {
       const found = results.map((one) => worstOf(one, verifiers.get(name)));
-      const worst = WORST_FIRST.find((kind) => kind !== "pass" && found.includes(kind));
+      const worst = WORST_FIRST.slice(0, 4).find((kind) => found.includes(kind));
+      const isOfRivals = run.whole && run.whole.gate !== "none" && !results.some((one, index) => one.gated && found[index] === worst);
       const count = found.filter((kind) => kind === worst).length;
       const show = () => setFilter({ requirement: name, verdict: worst });
-      const label = `${count} ${{ fail: "failing", error: "in error" }[worst] ?? worst}`;
+      const label = `${count} ${{ fail: "failing", error: "in error" }[worst] ?? worst}${isOfRivals ? " outside the gate" : ""}`;
       const final = run.whole?.requirements[name]; // nothing passes before the run has ended
       const line = row(
-        [h("b", null, name), ` ${title}`, h("div", { class: "small quiet excerpt" }, text), h("div", { class: "small inconclusive" }, final?.reason)],
-        final && verdict(final.verdict),
+        [h("b", null, name), ` ${title}`, h("div", { class: "small quiet excerpt" }, text), h("div", { class: `small ${final && atGate(final) === "pass" ? "quiet" : "inconclusive"}` }, final?.gate_verdict ? final.gate_reason : final?.reason)],
+        final && [verdict(atGate(final)), final.waived && " waived"],
         worst && button(label, show, { key: `failing ${name}`, class: "small", "aria-label": `${name}: ${label}` }),
       );
       line.classList.toggle("chosen", filter.get("requirement") === name);
@@ -113,7 +133,7 @@ export async function runPage(id, options, left) {
     return h(
       "div",
       { class: "tools" },
-      one("Verdict", "verdict", ["pass", "fail", "error", "inconclusive"].map((name) => [name])),
+      one("Verdict", "verdict", ["pass", "fail", "error", "inconclusive", "not_applicable"].map((name) => [name, name.replace("_", " ")])),
       one("Requirement", "requirement", run.study.requirements.map((requirement) => [requirement.id])),
       factors.map((f) => one(f.name, `is.${f.name}`, Object.keys(f.levels).map((label) => [label, levelText(f, label)]))),
       button("Clear", clear, { usable: [...filter.values()].some(Boolean) }),
@@ -148,7 +168,7 @@ export async function runPage(id, options, left) {
     const ended = matching.filter((one) => run.results.has(one.number)).slice(0, MOST_ROWS);
     const line = (one) => {
       const result = run.results.get(one.number);
-      const failed = Object.keys(result.verifiers).filter((name) => result.verifiers[name].verdict !== "pass");
+      const failed = Object.keys(result.verifiers).filter((name) => !["pass", "not_applicable"].includes(result.verifiers[name].verdict));
       const why = h("span", { class: "text" }, result.reason ?? failed.join(", "));
       return row(h("a", { href: href(one), tabindex: -1 }, one.number), caseText(one, run.study.factors), verdict(stateOf(one)), why);
     };

@@ -17,7 +17,7 @@ def router() -> APIRouter:
 
     @routes.get("/static/report.css")
     def report_style() -> Response:
-        from vv.report.pages import render
+        from vv.report.templating import render
 
         return Response(render("screen.css"), media_type="text/css")
 

@@ -162,7 +162,16 @@ def router(runs: Runs) -> APIRouter:
             raise Refused(404, f"this run has no result for a case {case}")
         is_there = found.log and records.file(id, found.log)
         log = read_log(records.runs / id, found.log, found.log_sha256) if is_there else None
-        content = replay(snapshot, found, log) if log else {"case": found}
+        content = (
+            replay(
+                snapshot,
+                found,
+                log,
+                lambda own: read_log(records.runs / id, own.log, own.sha256) if records.file(id, own.log) else None,
+            )
+            if log
+            else {"case": found}
+        )
         return Response(msgspec.json.encode(content), media_type="application/json")
 
     return routes

@@ -1,60 +1,41 @@
-"""Which files a piece of code or a setting depends on, found without running anything. Doubt adds files."""
+"""The code outside a project's folder that must travel with it to a cluster, found by reading imports.
+
+This decides only what is sent. A file that it misses makes a case fail there with an error, and never pass.
+"""
 
 from __future__ import annotations
 
 import ast
 import functools
 import importlib.machinery
-import mmap
+import json
 import os
 import re
 import shlex
 import shutil
 import sys
 import sysconfig
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from vv.execution.cases import CaseSetup, LoopConfig
+from vv.execution.observing.files import files_below, texts_in, weights_of
 from vv.project.code import Code, parse_python
-from vv.store.folder import MARKER
 
 _INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 _SYSTEM = (*_INSTALLED, "/bin/", "/dev/", "/etc/", "/lib/", "/proc/", "/sys/", "/usr/bin/", "/usr/lib/")
 _DYNAMIC = {"import_module", "__import__", "spec_from_file_location", "run_path", "run_module", "exec", "addsitedir"}
 _SCRIPT_IMPORT = re.compile(r"""(?:require\s*\(|import\s*\(?|from)\s*["'](\.[^"']+)["']""")
-_NO_INPUT = re.compile(r"__pycache__|node_modules|\.(git|hg|svn|hypothesis|\w*cache)")
-_ONNX_LOCATION = re.compile(rb"\n\x08location\x12([\x01-\x7f])(?=(.{1,127}))", re.S)  # protobuf: key, length, text
 _LAUNCHERS = (".sh", ".bash", ".zsh")
 _MOST_SCRIPT = 1 << 20  # bytes
 _LEVELS_UP = 4  # from a file, at which a folder that it puts on the path is looked for
 _SCRIPTS = (".js", ".mjs", ".cjs", ".ts")
 
 
-def files_below(folder: Path, hidden: bool = False) -> Iterator[Path]:
-    """The files in a folder, leaving out caches, environments, run folders and, unless asked, hidden folders."""
-    seen = set()
-    for here, folders, files in os.walk(folder, followlinks=True):
-        real = os.path.realpath(here)
-        if real in seen or MARKER in files or "pyvenv.cfg" in files:
-            folders.clear()
-            continue
-        seen.add(real)
-        folders[:] = sorted(f for f in folders if (hidden or f[0] != ".") and not _NO_INPUT.fullmatch(f))
-        yield from (Path(here, name) for name in sorted(files))
-
-
 def uninstalled_folders() -> list[Path]:
     """Where Python finds modules that belong to no installed package, as through PYTHONPATH."""
     return [Path(entry) for entry in sys.path[1:] if entry and not entry.startswith(_INSTALLED)]
-
-
-def _texts(value: Any) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list | tuple):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)
 
 
 def _imports_by_itself(node: ast.AST) -> bool:
@@ -72,14 +53,7 @@ def _required_by(script: Path) -> list[Path]:
     return [option for option in options if option.is_file()]
 
 
-def _weights_of(model: Path) -> list[Path]:
-    """A large ONNX model keeps its weights beside it, in files that it names."""
-    with model.open("rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as content:
-        with_lengths = _ONNX_LOCATION.findall(content)
-    return [model.parent / os.fsdecode(name[: length[0]]) for length, name in with_lengths]
-
-
-class Sources:
+class Imports:
     """`root` is the project's folder; `search` holds the folders from which its modules can be imported."""
 
     def __init__(self, root: Path, search: Sequence[Path]) -> None:
@@ -88,13 +62,9 @@ class Sources:
         self._named = functools.cache(self._named_by)
         self._imports = functools.cache(self._imported_by)
 
-    @functools.cached_property
-    def _all_python(self) -> list[Path]:
-        return [path for path in files_below(self.root) if path.suffix == ".py"]
-
     def named(self, value: Any, *folders: Path) -> set[Path]:
         """The files that any text in a setting names, from any of the folders."""
-        return {path for text in _texts(value) for folder in folders for path in self._named(text, folder)}
+        return {path for text in texts_in(value) for folder in folders for path in self._named(text, folder)}
 
     def _named_by(self, text: str, folder: Path) -> set[Path]:
         if not text.strip("/") or "\0" in text or len(text) > 4096:
@@ -107,6 +77,16 @@ class Sources:
             return self._named(module, folder) if colon and module.endswith(".py") else set()
         return self._closure([path])
 
+    def of_case(self, case: CaseSetup, config: LoopConfig) -> set[Path]:
+        simulator, settings = case.simulator, json.loads(case.simulator.settings) | {"": case.simulator.use}
+        found = self.of_command(simulator.command, config.folder) | self.of_settings(settings, config.folder)
+        found |= self.named([simulator.use, config.scenario, case.parameters], config.folder)
+        for choice in case.choices:
+            code, folder = choice.code, config.variant_folder
+            found |= self.of_code(code) if isinstance(code, Code) else self.of_command(code.command, folder)
+            found |= self.named(choice.settings, folder)
+        return found
+
     def of_code(self, code: Code) -> set[Path]:
         return self._closure([Path(code.module)] if code.is_file else self._module(code.module, self.search))
 
@@ -114,7 +94,7 @@ class Sources:
         """What a built-in simulator's settings name: a command, and a module as in `package.module:Name`."""
         command = settings.get("command", [])
         words = shlex.split(command) if isinstance(command, str) else list(map(str, command))
-        modules = [match[1] for text in _texts(settings) if (match := re.match(r"([\w.]+):", text))]
+        modules = [match[1] for text in texts_in(settings) if (match := re.match(r"([\w.]+):", text))]
         imported = self._closure(path for name in modules for path in self._module(name, [folder, *self.search]))
         return imported | self.named(words[:1], folder) | self.of_command(words, folder)
 
@@ -147,7 +127,7 @@ class Sources:
             if path.suffix in _SCRIPTS:
                 return _required_by(path)
             if path.suffix == ".onnx":
-                return _weights_of(path)
+                return weights_of(path)
             if path.suffix != ".py":
                 with path.open("rb") as file:
                     first = file.readline(200)
@@ -164,7 +144,7 @@ class Sources:
         if any(map(_imports_by_itself, ast.walk(tree))):  # it may import anything, from here or from what it names
             above = [folder for folder in list(path.parents)[:_LEVELS_UP] if folder.name]
             texts = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
-            found += self._all_python + self._python_named(_texts(list(texts)), [*above, *self.search])
+            found += self._python_named(texts_in(list(texts)), [*above, *self.search])
             folders += above
         for node in ast.walk(tree):
             if isinstance(node, ast.Import):
@@ -194,8 +174,12 @@ class Sources:
         found: list[Path] = []
         short = [text for text in texts if 0 < len(text) < 256 and "\0" not in text]
         for path in {Path(os.path.normpath(folder / text)) for text in short for folder in folders}:
-            if os.path.exists(path) and not self.root.is_relative_to(path) and not f"{path}/".startswith(_SYSTEM):  # noqa: PTH110
-                found += (file for file in (path, *files_below(path)) if file.suffix == ".py")
+            is_near = (
+                path.is_relative_to(self.root.parents[:2][-1] if self.root.parts[3:] else self.root)
+                or str(path) in short
+            )
+            if is_near and not self.root.is_relative_to(path) and not f"{path}/".startswith(_SYSTEM):
+                found += (file for file in (path, *files_below(path)) if file.suffix == ".py" and file.is_file())
         return found
 
     @staticmethod

@@ -1,0 +1,62 @@
+"""The stretches of a log in which a check that failed was broken."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vv.checks import conditions
+from vv.checks.conditions import Condition
+from vv.checks.evaluate import TOP, Evaluation, Stance
+from vv.checks.functions import FUTURE
+from vv.checks.terms import COMPARISONS, LOGIC, Term
+from vv.checks.windows import stretch
+
+MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
+Spans = list[tuple[float, float]]
+
+
+def violations(evaluation: Evaluation, term: Term, stance: Stance = TOP) -> Spans:
+    """None are given where no moment is to blame more than another, as for a mean of the whole log."""
+    if term.op == "always":  # its goal is the breach
+        return _spans(evaluation, evaluation.temporal_operands(term, stance)[1], term)
+    if term.op in FUTURE:
+        within = stretch(evaluation.time, evaluation.window(term), evaluation.start, evaluation.end)
+        return [(within.opens, min(within.closes, evaluation.end))]
+    if term.op == "not" and (inner := term.args[0]).op == "eventually":
+        return _spans(evaluation, evaluation.condition(inner.args[0]), inner)
+    if term.op in LOGIC:
+        parts = () if term.op == "not" else term.args[1:] if term.op == "implies" else term.args
+        return [
+            span
+            for part in parts
+            if evaluation.verdict(part, stance)[0] < 0
+            for span in violations(evaluation, part, stance)
+        ]
+    if term.op not in COMPARISONS:
+        return []
+    counted = next((side for side in term.args if side.op in ("duration", "count", "longest")), None)
+    if counted and (term.op if counted is term.args[0] else MIRRORED[term.op])[0] in "<=":
+        return _spans(evaluation, evaluation.condition(counted.args[0]), counted)
+    return crossings(evaluation, term)
+
+
+def crossings(evaluation: Evaluation, comparison: Term) -> Spans:
+    """Where the signal under a max or a min is past its limit."""
+    left, right = comparison.args
+    for figure, op, limit in ((left, comparison.op, right), (right, MIRRORED[comparison.op], left)):
+        allowed = {"max": "<", "min": ">"}.get(figure.op)
+        if allowed and (op[0] == allowed or op == "=="):
+            series = evaluation.series(figure.args[0])
+            truth, _ = conditions.compare(op.replace("==", allowed + "="), series.values, evaluation.figure(limit))
+            breach = conditions.plain(series.time, -truth)
+            breach = conditions.both(breach, evaluation.condition(figure.where)) if figure.where else breach
+            if found := _spans(evaluation, breach, figure):
+                return found
+    return []
+
+
+def _spans(evaluation: Evaluation, held: Condition, windowed: Term) -> Spans:
+    within = stretch(held.time, evaluation.window(windowed), evaluation.start, evaluation.end)
+    edges = np.flatnonzero(np.diff(held.truth[within.rows] > 0, prepend=False, append=False)) + (within.rows.start or 0)
+    times = np.clip(np.append(held.time, evaluation.end)[edges], within.opens, max(within.closes, within.opens))
+    return list(zip(times[::2].tolist(), times[1::2].tolist(), strict=True))

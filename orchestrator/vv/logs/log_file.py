@@ -1,0 +1,88 @@
+"""One log file: find its columns by name, and read their cells."""
+
+from __future__ import annotations
+
+import collections
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from vv.base.problems import BadInput, suggest
+from vv.base.tables.files import cell_text
+from vv.base.tables.numbers import BadCell, shows_decimal_commas, to_numbers
+from vv.base.tables.table import tidy
+from vv.checks.log import Floats
+from vv.logs.columns import Column, Columns, signal_name, split_header
+from vv.logs.options import LogOptions
+
+
+def _named(columns: Sequence[Column], text: str) -> list[Column]:
+    """The columns that some text names, as a header or as a signal."""
+    by_header = [column for column in columns if column.header.casefold() == tidy(text).casefold()]
+    return by_header or [column for column in columns if column.name in (signal_name(text), split_header(text)[0])]
+
+
+def _same(one: Column, other: Column) -> bool:
+    if one.unit != other.unit or isinstance(one.cells, list) != isinstance(other.cells, list):
+        return False
+    return one.cells == other.cells if isinstance(one.cells, list) else np.array_equal(one.cells, other.cells, True)
+
+
+class LogFile:
+    """Its columns under the names that the user knows them by."""
+
+    def __init__(self, source: Columns, options: LogOptions) -> None:
+        self.source, self.options = source, options
+        self.columns: list[Column] = []
+        self.rivals: dict[str, Column] = {}  # a name that two different columns have, and the second of them
+        seen: collections.Counter[str] = collections.Counter()
+        for column in source.columns:
+            if not any(column.name == kept.name and _same(column, kept) for kept in self.columns):
+                seen[column.name] += 1
+                number = seen[column.name]
+                self.columns.append(replace(column, name=f"{column.name}_{number}") if number > 1 else column)
+                self.rivals.update({column.name: self.columns[-1]} if number == 2 else {})
+        self.renamed = [old for old, new in options.columns.items() if self._rename(old, new)]
+        texts = (column.cells for column in self.columns if isinstance(column.cells, list))
+        self._commas = any(shows_decimal_commas(cells[:1000]) for cells in texts)
+
+    def _rename(self, old: str, new: str) -> bool:
+        found = _named(self.columns, old)[:1]
+        for column in found:
+            name, unit = split_header(new)
+            index = next(index for index, other in enumerate(self.columns) if other is column)
+            self.columns[index] = replace(column, name=name or column.name, unit=unit or column.unit)
+            self.rivals = {
+                key: rival for key, rival in self.rivals.items() if rival is not column and key != column.name
+            }
+            self.columns = [c for c in self.columns if c is self.columns[index] or c.name != self.columns[index].name]
+        return bool(found)
+
+    def find(self, text: str) -> Column | None:
+        column = next((c for c in self.columns if c.name == text), None) or next(iter(_named(self.columns, text)), None)
+        if column is not None and column.name == signal_name(text) and (rival := self.rivals.get(column.name)):
+            hint = f'read "{rival.name}" for the second, or name the first: --column "{column.name}={column.name}"'
+            raise BadInput.at(self.source.at(), f'two columns with different values are named "{column.name}"', hint)
+        return column
+
+    def need(self, text: str, flag: str) -> Column:
+        if (column := self.find(text)) is None:
+            hint = suggest(signal_name(text), [column.name for column in self.columns])
+            raise BadInput.at(self.source.at(), f'{flag} names "{text}", but there is no such column', hint)
+        return column
+
+    def numbers(self, column: Column) -> Floats:
+        if isinstance(column.cells, list):
+            return to_numbers(column.cells, self.options.decimal, self._commas)
+        return column.cells
+
+    def fault(self, column: Column, cell: BadCell) -> BadInput:
+        place = f" in row {cell.row + 1}" if self.source.lines is None else ""
+        return BadInput.at(self.source.at(cell.row), f'column "{column.header}"{place}: {cell.message}', cell.hint)
+
+
+def labels_in(column: Column) -> list[str]:
+    return [
+        tidy(cell_text(cell)) for cell in (column.cells if isinstance(column.cells, list) else column.cells.tolist())
+    ]

@@ -1,0 +1,1 @@
+"""Suites: several matrices and recordings that are run as one."""
