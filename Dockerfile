@@ -1,4 +1,4 @@
-# vv with all its extras: a Dask scheduler or worker, or a place to run campaigns. See docs/how-to/cluster.md.
+# vv with all its extras: a Dask scheduler or worker, or a place to run matrices. See docs/how-to/cluster.md.
 FROM python:3.11-slim-bookworm
 RUN apt-get update \
     && apt-get install -y --no-install-recommends libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 \

@@ -15,17 +15,35 @@ from projects import ROOT, Project
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; idle threads spin
 os.environ.setdefault("MUJOCO_GL", "disable")
 gc.set_threshold(20_000)  # likewise
-settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
-)
-settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--quick", action="store_true", help="leave out the long tests, try fewer examples, and fork the commands"
+    )
 
 
 def pytest_configure(config):
-    if sys.platform == "linux" and not (hasattr(config, "workerinput") or config.option.collectonly):
+    quick = config.getoption("quick")
+    settings.register_profile(
+        "seeded",
+        derandomize=True,
+        database=None,
+        deadline=None,
+        max_examples=60 if quick else 100,
+        suppress_health_check=list(HealthCheck),
+    )
+    settings.load_profile("seeded")
+    if quick and sys.platform == "linux" and not (hasattr(config, "workerinput") or config.option.collectonly):
         folder = tempfile.TemporaryDirectory()
         config.add_cleanup(folder.cleanup)
         config.add_cleanup(forked.start_server(f"{folder.name}/forks").communicate)
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("long")])
+        items[:] = [item for item in items if not item.get_closest_marker("long")]
 
 
 def pytest_collection_finish():

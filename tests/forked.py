@@ -1,7 +1,8 @@
 """The `vv` command, in a process that is forked from one that has the libraries loaded.
 
-Loading them is most of a small command's time, and the tests give hundreds of commands. As a script, this stands in
-for `vv`. The README's commands, and those that a test signals or gives an environment, start afresh.
+Loading them is most of a small command's time, and the tests give hundreds of commands. Under `pytest --quick`, this
+script stands in for `vv`, except in the README's commands and those that a test signals or gives an environment.
+Forked commands share one order of imports and one hash seed, so without `--quick` every command starts afresh.
 """
 
 import gc

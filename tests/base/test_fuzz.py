@@ -60,13 +60,13 @@ def is_clear(problems, file):
     return all(problem.where.file == file and problem.message for problem in problems)
 
 
-@settings(max_examples=200)
+@settings(max_examples=300)
 @given(damaged((TESTS / "cart/requirements.yaml").read_text(), YAML_BITS) | st.binary(max_size=40))
 def test_the_yaml_loader(content):
     assert is_clear(check_path(write("a.yaml", content)).problems, "a.yaml")
 
 
-@settings(max_examples=200)
+@settings(max_examples=400)
 @given(
     st.lists(st.sampled_from(CHECK_BITS), max_size=12).map("".join)
     | damaged("always(x > 1 m implies eventually[0 s, 2 s](abs(x) < 3 m))", CHECK_BITS).map(
@@ -81,7 +81,7 @@ def test_the_check_parser(text):
         assert error.message
 
 
-@settings(max_examples=200)
+@settings(max_examples=300)
 @given(
     damaged("time (s),x (m)\n0,1.5\n1,2\n2,-3\n", TABLE_BITS)
     | damaged("date;time;x\n03/04/2026;10:00:00;1,5\n13/04/2026;10:00:01;2\n", TABLE_BITS)

@@ -12,7 +12,13 @@ from vv.checks.syntax import GRAMMAR
 from vv.starter.write import write_project
 
 DOCS = sorted(ROOT.glob("docs/**/*.md"))
+# Edits that cut the slowest matrices short, since other tests judge those. `--quick` cuts more.
 SHORTER = {
+    "release": ("repeats: 3", "repeats: 1"),
+    "camera": ("after: 60 s", "after: 10 s"),
+    "siblings": ("after: 90 s", "after: 20 s"),
+}
+SHORTEST = {
     "release": ("repeats: 3\nstep: 0.1 s\nstop: {after: 90 s}", "step: 0.1 s\nstop: {after: 40 s}"),
     "camera": ("after: 60 s", "after: 2 s"),
     "siblings": ("after: 90 s", "after: 2 s"),
@@ -24,11 +30,11 @@ SHORTER = {
 
 
 @pytest.fixture
-def folder(tmp_path, study):
-    """A new project with the study's logs. Its slowest campaigns are cut short, since other tests judge those."""
+def folder(tmp_path, study, pytestconfig):
+    """A new project with the study's logs."""
     write_project(tmp_path, minimal=False)
     shutil.copytree(study.folder, tmp_path / "reports/runs/matrix")
-    for name, (old, new) in SHORTER.items():
+    for name, (old, new) in (SHORTEST if pytestconfig.getoption("quick") else SHORTER).items():
         Project(tmp_path).edit(f"testmatrix/{name}.yaml", old, new)
     return tmp_path
 
