@@ -6,6 +6,7 @@ import shutil
 import pypdf
 import pytest
 
+from generated_docs import commands
 from manual import blocks, run_commands
 from projects import ROOT, Project
 from vv.checks.syntax import GRAMMAR
@@ -49,7 +50,7 @@ def test_the_commands_of_a_page_work(page, folder):
     run_commands(page, folder, hurried=True)
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *DOCS], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*sorted(ROOT.glob("*.md")), *DOCS], ids=lambda page: page.name)
 def test_each_link_leads_to_a_file_and_a_heading(page):
     for file, place in re.findall(r"\]\((?!https:)([^)#\s]*)#?([^)\s]*)\)", re.sub(r"`[^`]*`", "", page.read_text())):
         target = page.parent / file if file else page
@@ -61,3 +62,14 @@ def test_each_link_leads_to_a_file_and_a_heading(page):
 
 def test_the_published_grammar_is_the_parsers():
     assert blocks(ROOT / "docs/reference/checks.md", "lark") == [GRAMMAR.lstrip()]
+
+
+@pytest.mark.parametrize("index", [ROOT / "README.md", ROOT / "docs/README.md"], ids=["README", "index"])
+def test_each_page_is_in_the_table(index):
+    rows = [line for line in index.read_text().splitlines() if line.startswith("|")]
+    listed = {index.parent / file for row in rows for file in re.findall(r"\]\((\S+\.md)\)", row)}
+    assert listed == set(DOCS) - {ROOT / "docs/README.md"}
+
+
+def test_the_page_of_commands_is_up_to_date():
+    assert commands.PAGE.read_text() == commands.page(), "run: python tests/generated_docs/commands.py"
