@@ -6,13 +6,20 @@ import shutil
 import pypdf
 import pytest
 
+from generated_docs import commands
 from manual import blocks, run_commands
 from projects import ROOT, Project
 from vv.checks.syntax import GRAMMAR
 from vv.starter.write import write_project
 
 DOCS = sorted(ROOT.glob("docs/**/*.md"))
+# Edits that cut the slowest matrices short, since other tests judge those. `--quick` cuts more.
 SHORTER = {
+    "release": ("repeats: 3", "repeats: 1"),
+    "camera": ("after: 60 s", "after: 10 s"),
+    "siblings": ("after: 90 s", "after: 20 s"),
+}
+SHORTEST = {
     "release": ("repeats: 3\nstep: 0.1 s\nstop: {after: 90 s}", "step: 0.1 s\nstop: {after: 40 s}"),
     "camera": ("after: 60 s", "after: 2 s"),
     "siblings": ("after: 90 s", "after: 2 s"),
@@ -24,11 +31,11 @@ SHORTER = {
 
 
 @pytest.fixture
-def folder(tmp_path, study):
-    """A new project with the study's logs. Its slowest campaigns are cut short, since other tests judge those."""
+def folder(tmp_path, study, pytestconfig):
+    """A new project with the study's logs."""
     write_project(tmp_path, minimal=False)
     shutil.copytree(study.folder, tmp_path / "reports/runs/matrix")
-    for name, (old, new) in SHORTER.items():
+    for name, (old, new) in (SHORTEST if pytestconfig.getoption("quick") else SHORTER).items():
         Project(tmp_path).edit(f"testmatrix/{name}.yaml", old, new)
     return tmp_path
 
@@ -43,7 +50,7 @@ def test_the_commands_of_a_page_work(page, folder):
     run_commands(page, folder, hurried=True)
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *DOCS], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*sorted(ROOT.glob("*.md")), *DOCS], ids=lambda page: page.name)
 def test_each_link_leads_to_a_file_and_a_heading(page):
     for file, place in re.findall(r"\]\((?!https:)([^)#\s]*)#?([^)\s]*)\)", re.sub(r"`[^`]*`", "", page.read_text())):
         target = page.parent / file if file else page
@@ -55,3 +62,14 @@ def test_each_link_leads_to_a_file_and_a_heading(page):
 
 def test_the_published_grammar_is_the_parsers():
     assert blocks(ROOT / "docs/reference/checks.md", "lark") == [GRAMMAR.lstrip()]
+
+
+@pytest.mark.parametrize("index", [ROOT / "README.md", ROOT / "docs/README.md"], ids=["README", "index"])
+def test_each_page_is_in_the_table(index):
+    rows = [line for line in index.read_text().splitlines() if line.startswith("|")]
+    listed = {index.parent / file for row in rows for file in re.findall(r"\]\((\S+\.md)\)", row)}
+    assert listed == set(DOCS) - {ROOT / "docs/README.md"}
+
+
+def test_the_page_of_commands_is_up_to_date():
+    assert commands.PAGE.read_text() == commands.page(), "run: python tests/generated_docs/commands.py"
