@@ -10,7 +10,7 @@ from vv.advice.advise import advise
 from vv.checks.verdict import Outcome
 from vv.store.results import CaseResult
 from vv.store.snapshot import FactorText, ProjectSnapshot, VerifierText
-from vv.verdicts.scores import tally
+from vv.verdicts.scores import wilson
 
 CONDITIONS = {"light": ["day", "dusk", "dawn", "night"], "weather": ["clear", "fog", "rain", "snow"]}
 DESIGNS = {"A": ["a1", "a2"], "B": ["b1", "b2"], "C": ["c1", "c2"]}
@@ -101,4 +101,4 @@ def test_an_error_is_no_evidence_against_a_design_and_is_outside_its_domain():
 @pytest.mark.parametrize(("passed", "cases"), [(0, 1), (0, 16), (5, 16), (16, 16), (99, 128)])
 def test_the_interval_is_wilsons(passed, cases):
     theirs = stats.binomtest(passed, cases).proportion_ci(method="wilson")
-    assert tally(["pass"] * passed + ["error"] * (cases - passed)).interval == pytest.approx(theirs, abs=1e-4)
+    assert wilson(passed, cases) == pytest.approx(theirs, abs=1e-4)

@@ -7,10 +7,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from exchanging import bring_in, read, write
+from recorded import recordings
 from vv.base.problems import BadInput
 from vv.checks.resolve import resolve_check
 from vv.checks.syntax import CheckError
-from vv.logs.recordings import Reading, read_recordings
 from vv.workflows.check import check_path
 
 TESTS = Path(__file__).parents[1]
@@ -91,11 +91,11 @@ def test_the_check_parser(text):
 @example(b"time (m),x\n")
 def test_the_table_reader(content):
     try:
-        recordings, _ = read_recordings(write("a.csv", content), Reading(), ["x"])
+        found = recordings(write("a.csv", content), ["x"])
     except BadInput as error:
         assert is_clear(error.problems, "a.csv")
     else:
-        assert all(len(values) == len(r.log.time) for r in recordings for values in r.log.signals.values())
+        assert all(len(values) == len(r.log.time) for r in found for values in r.log.signals.values())
 
 
 @settings(max_examples=200)

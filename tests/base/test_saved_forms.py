@@ -7,10 +7,10 @@ import openpyxl
 import pytest
 
 from exchanging import bring_in, meaning, messages, read, write
+from recorded import recordings
 from vv.base.problems import BadInput
 from vv.base.text import decode
 from vv.checks.syntax import parse
-from vv.logs.recordings import Reading, read_recordings
 from vv.project.reading.values import typed
 from vv.workflows.scopes import whole_specification
 
@@ -52,7 +52,7 @@ def each(*groups):
 
 
 def log_of(content, *wanted):
-    return read_recordings(write("my logs/é 1.csv", content), Reading(), wanted)[0][0].log
+    return recordings(write("my logs/é 1.csv", content), wanted)[0].log
 
 
 @each(ENCODED, {"non-breaking spaces": lambda text: text.replace("  ", "\u00a0\u00a0").replace(": ", ":\u00a0")})
@@ -136,7 +136,7 @@ def test_western_punctuation_is_not_taken_for_japanese(text):
 
 def test_a_spreadsheets_dates_are_read_once_the_unit_is_given():
     path = write("a.csv", "time,x\n46105.5,1\n46105.75,2\n")
-    assert list(read_recordings(path, Reading(columns={"time": "(day)"}), ())[0][0].log.time) == [0, 6 * 3600]
+    assert list(recordings(path, columns={"time": "(day)"})[0].log.time) == [0, 6 * 3600]
 
 
 @pytest.mark.parametrize(("other", "value"), [("2,5", 1.234), ("2.5", 1234)])

@@ -36,6 +36,6 @@ def drive():
 
 @pytest.fixture
 def reference(tmp_path, monkeypatch):
-    write_project(tmp_path, minimal=False)
+    write_project(tmp_path, "braking")
     monkeypatch.chdir(tmp_path)
     return Project(tmp_path)

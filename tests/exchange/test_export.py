@@ -15,7 +15,7 @@ from exchanging import bring_in, edit, meaning, read, send_out, write
 from projects import Project
 from vv.base.problems import BadInput
 from vv.store.stored_run import open_stored_run
-from vv.verdicts.carry_over import verdicts_for
+from vv.verdicts.carry_over import statuses_for
 from vv.workflows.scopes import whole_specification
 
 ENDINGS = ["reqif", "reqifz", "xlsx", "csv", "tsv"]
@@ -179,8 +179,8 @@ def test_verdicts_go_out_with_the_requirements(ran):
 def test_a_pass_is_not_sent_for_words_or_a_check_that_have_changed(ran, old, new, verdict):
     shutil.copy(ran.folder / "requirements.yaml", "now.yaml")
     edit("now.yaml", old, new)
-    verdicts = verdicts_for(whole_specification(Path("now.yaml")), open_stored_run(ran.folder / "out"))
-    assert [verdicts[name][0] for name in ("R0", "R1", "R2")] == [
+    verdicts = statuses_for(whole_specification(Path("now.yaml")), open_stored_run(ran.folder / "out"))
+    assert [verdicts[name].verdict for name in ("R0", "R1", "R2")] == [
         "fail" if verdict == "pass" else verdict,
         verdict,
         "fail",

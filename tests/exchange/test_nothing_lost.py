@@ -7,12 +7,11 @@ import openpyxl
 import pytest
 
 from exchanging import bring_in, edit, messages, read, send_out, write
+from recorded import recordings, verified
 from vv.base.problems import BadInput
 from vv.exchange.reqif.richtext import read_xhtml
-from vv.logs.recordings import Reading, read_recordings
-from vv.verdicts.carry_over import verdicts_for
+from vv.verdicts.carry_over import statuses_for
 from vv.workflows.scopes import whole_specification
-from vv.workflows.verify import verify_logs
 
 
 def workbook(name, *sheets):
@@ -29,13 +28,13 @@ def workbook(name, *sheets):
 def test_data_above_a_wider_header_is_not_taken_for_a_title(above):
     log = write("log.csv", above + "time,speed,note\n" + "".join(f"{time},1,a\n" for time in range(2, 9)))
     with pytest.raises(BadInput, match=r"log\.csv:1: there is data here"):
-        read_recordings(log, Reading(), ["speed"])
+        recordings(log, ["speed"])
 
 
 def test_a_log_on_two_sheets_is_refused():
     log = workbook("log.xlsx", *([["time", "speed"], [0, speed], [1, speed]] for speed in (1, 99)))
     with pytest.raises(BadInput, match="both hold these columns"):
-        read_recordings(log, Reading(), ["speed"])
+        recordings(log, ["speed"])
 
 
 def test_rows_above_a_header_are_refused_or_named_and_a_row_of_data_is_no_header():
@@ -101,7 +100,7 @@ def test_a_pass_is_not_sent_once_its_record_or_its_choice_of_tests_has_changed(o
     write("t.xml", '<testsuite><testcase name="good"/><testcase name="bad"><failure/></testcase></testsuite>')
     verifiers = "{id: A, junit: t.xml, tests: good}, {id: B, review: {result: pass, by: us, date: 2020-03-04}}"
     path = write("a.yaml", f"requirements: [{{id: R, verified_by: [A, B]}}]\nverifiers: [{verifiers}]")
-    run = verify_logs(path, (), Reading(), layout_file=None, out=Path("run"), pdf=False, command=[], say=len)
-    assert verdicts_for(whole_specification(path), run)["R"][0] == "pass"
+    run = verified(path)
+    assert statuses_for(whole_specification(path), run)["R"].verdict == "pass"
     edit(path, old, new)
-    assert verdicts_for(whole_specification(path), run)["R"][0] == "not run"
+    assert statuses_for(whole_specification(path), run)["R"].verdict == "not run"

@@ -8,13 +8,12 @@ import pytest
 
 from exchanging import edit, write
 from projects import vv
+from recorded import verified
 from vv.base.problems import BadInput
-from vv.logs.recordings import Reading
 from vv.report.pdf.fonts import missing_fonts
 from vv.report.sections.prose import prose
 from vv.workflows.review import record_review
 from vv.workflows.trace import write_trace_report
-from vv.workflows.verify import verify_logs
 
 LONG_ID = "SYS_BRAKING_" + "W" * 44 + "_END"
 SENTENCES = [f"Clause {number} says that the cart shall keep to limit number {number}." for number in range(700)]
@@ -25,8 +24,7 @@ SCRIPTS = "Тормоз; élève; 制动距离"
 
 def verify(requirements, pdf=False):
     log = write("log.csv", "time,x\n0,0\n1,0\n")
-    options = {"layout_file": None, "out": Path("run"), "pdf": pdf, "command": [], "say": lambda _: None}
-    return verify_logs(Path(requirements), [log], Reading(), **options)
+    return verified(requirements, log, pdf=pdf)
 
 
 def specification(*requirements):

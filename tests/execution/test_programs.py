@@ -52,7 +52,7 @@ def test_each_fault_of_a_program_costs_its_own_case(project):
     *broken, sound = run()["cases"]
     assert sound["verdict"] == "pass"
     for case, reason in zip(broken, faults.values(), strict=True):
-        assert case["verdict"] == "error" and reason in case["reason"]
+        assert case["verifiers"]["V1"]["verdict"] == "error" and reason in case["reason"]
 
 
 def test_a_service_is_dialled_its_units_are_converted_and_a_new_version_makes_its_logs_stale(project):

@@ -50,7 +50,7 @@ def test_rows_split_into_cases_and_an_empty_cell_is_never_zero(tmp_path):
 
 def test_the_log_of_a_case_that_crashed_is_an_error_here_too(project):
     project.edit("control.py", "self.gain * (", "1 / (t - 1) * (")
-    log = project.folder / "out" / project.run("--only", "case=1", expect=3)["cases"][0]["log"]
+    log = project.folder / "out" / project.run("--only", "case=1")["cases"][0]["log"]
     (case,) = verify(project.folder, ["max(speed) < 99 m/s"], log, expect=3)["cases"]
     assert case["verdict"] == "error" and "ZeroDivisionError" in case["reason"]
 

@@ -105,7 +105,7 @@ def test_text_stays_as_typed_and_anchors_merge(project):
         "requirements:\n  - &r {id: 1.10, title: NO, implemented_by: CTL, verified_by: 010}\n"
         "  - {<<: *r, id: 10:00}\nverifiers: [{id: 010, check: max(speed) < 1}]",
     )
-    specification = vv.load_matrix(M)._planned.matrix.specification
+    specification = vv.load_matrix(M)._planned.specification
     assert [(r.id, r.title, r.verified_by[0].id) for r in specification.requirements] == [
         ("1.10", "NO", "010"),
         ("10:00", "NO", "010"),
@@ -114,7 +114,7 @@ def test_text_stays_as_typed_and_anchors_merge(project):
 
 def test_the_trace_graph_holds_both_hierarchies(project):
     project.edit(A, "  - id: SIM", "  - id: TOP\n    components: [{id: PART}]\n  - id: SIM")
-    matrix = vv.load_matrix(M)._planned.matrix
+    matrix = vv.load_matrix(M)._planned
     graph = trace_graph(matrix.specification, matrix.architecture)
     assert graph.has_edge(("component", "TOP"), ("component", "PART"))
     assert set(graph.successors(("requirement", "R0"))) == {("requirement", "R1"), ("requirement", "R2")}

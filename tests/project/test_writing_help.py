@@ -8,6 +8,7 @@ import yaml
 
 from exchanging import messages, write
 from projects import vv
+from vv.project.kinds import kind_of
 from vv.project.reading.fields import Fields
 from vv.project.schema import FOLDERS, SCHEMAS, any_file_schema, schema_of
 from vv.starter.write import write_project
@@ -21,6 +22,7 @@ verifiers:
   - {id: V1, review: {result: pass, by: us, date: 2031-03-04}}
 waivers:
   - {verifier: V1, cases: all, reason: known, expires: 2031-03-04}
+define: {dose: {use: ../variants/thermostat.py:dose, unit: m}}
 loose_links:
   - {from: R1, to: X}
 """
@@ -36,9 +38,10 @@ stop: {after: 1 s}
 
 @pytest.fixture
 def projects():
-    write_project(Path("reference"), minimal=False)
-    write_project(Path("minimal"), minimal=True)
-    return [Path("reference"), Path("minimal")]
+    write_project(Path("reference"), "braking")
+    write_project(Path("minimal"), "minimal")
+    write_project(Path("cruise"), "cruise")
+    return [Path("reference"), Path("minimal"), Path("cruise")]
 
 
 def as_an_editor_reads(path):
@@ -47,7 +50,7 @@ def as_an_editor_reads(path):
 
 def test_every_file_that_init_writes_names_its_schema_and_fits_it(projects):
     files = [file for project in projects for file in project.rglob("*.yaml") if file.parts[1] in FOLDERS]
-    assert {FOLDERS[file.parts[1]] for file in files} == set(SCHEMAS)
+    assert {kind_of(file) or FOLDERS[file.parts[1]] for file in files} == set(SCHEMAS)
     for file in files:
         named = re.match(r"# yaml-language-server: \$schema=(.*)", file.read_text())[1]
         for schema in (json.loads((file.parent / named).read_text()), any_file_schema()):

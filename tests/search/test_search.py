@@ -16,6 +16,7 @@ from vv.plan.expand import plan_search
 from vv.project.matrix.definition import read_matrix
 from vv.workflows.check import check_path
 from vv.workflows.load import load_planned
+from vv.workflows.report import ReportOptions
 from vv.workflows.run import RunOptions
 from vv.workflows.search import search_planned
 
@@ -34,8 +35,10 @@ def search(project, budget, out="out", jobs=1, stop_after=None, matrix="matrix.y
         if stop_after and progress.completed >= stop_after:
             stop.set()
 
-    campaign = load_planned(project.folder / matrix, plan_search)
-    search_planned(campaign, budget, RunOptions(project.folder / out, jobs, pdf=False), watch, stop)
+    planned = load_planned(project.folder / matrix, plan_search)
+    search_planned(
+        planned, budget, RunOptions(project.folder / out, jobs, reports=ReportOptions(pdf=False)), watch, stop
+    )
     return project.results(out)
 
 

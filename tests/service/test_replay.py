@@ -34,7 +34,9 @@ def test_a_long_log_is_thinned_and_keeps_its_peaks_and_gaps():
         "", (), (), layout=ReportDefinition(plots=(Plot("", {"load": "load"}), Plot("", {"load": "load"}, "x")))
     )
     case = CaseResult(1, "a", {}, 1, 0, "pass", None, False, None, {})
-    replayed = replay(study, case, Log(time, {"load": load, "x": 2 * time}, {"load": "N", "x": "m"}))
+    replayed = replay(
+        study, case, Log(time, {"load": load, "x": 2 * time}, {"load": "N", "x": "m"}), lambda stored: None
+    )
     timed, crossed = (plot["curves"][0] for plot in replayed["plots"])
     points = dict(zip(timed["time"], timed["y"], strict=True))
     assert len(points) <= MOST_POINTS + 1

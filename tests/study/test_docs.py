@@ -33,7 +33,7 @@ SHORTEST = {
 @pytest.fixture
 def folder(tmp_path, study, pytestconfig):
     """A new project with the study's logs."""
-    write_project(tmp_path, minimal=False)
+    write_project(tmp_path, "braking")
     shutil.copytree(study.folder, tmp_path / "reports/runs/matrix")
     for name, (old, new) in (SHORTEST if pytestconfig.getoption("quick") else SHORTER).items():
         Project(tmp_path).edit(f"testmatrix/{name}.yaml", old, new)

@@ -7,9 +7,8 @@ import sys
 
 import pytest
 
+import recorded
 import vv
-from vv.logs.recordings import Reading
-from vv.workflows.verify import verify_logs
 
 R, M = "requirements.yaml", "matrix.yaml"
 TODAY = datetime.date.today()
@@ -38,8 +37,7 @@ UNCOLLECTED = """<testsuite name="pytest" errors="1">
 def verified(folder, verifier, more=""):
     path = folder / "own.yaml"
     path.write_text(f"requirements: [{{id: R, verified_by: V}}]\nverifiers: [{{id: V, {verifier}}}]\n{more}")
-    reading = Reading(None, (), {}, None)
-    return verify_logs(path, (), reading, layout_file=None, out=folder / "run", pdf=False, command=[], say=len).results
+    return recorded.verified(path, out=folder / "run").results
 
 
 @pytest.mark.parametrize(

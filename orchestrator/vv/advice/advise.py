@@ -10,12 +10,13 @@ import numpy as np
 from vv.advice.causes import causes
 from vv.advice.effects import effects
 from vv.advice.faults import broken_by_faults, never_broken
-from vv.advice.permutation_tests import permutations, tabulate
+from vv.advice.permutation_tests import SIGNIFICANCE, CaseTable, permutations, tabulate
 from vv.advice.ranking import rank_designs
 from vv.base.formatting import count, share
+from vv.checks.log import Flags
 from vv.project.requirements.specification import ALL
 from vv.store.level_names import design_name
-from vv.store.results import Advice, CaseResult, Cause, Design, Results
+from vv.store.results import Advice, CaseResult, Cause, Design, Effect, Results
 from vv.store.snapshot import ProjectSnapshot
 from vv.verdicts.bands import banded
 from vv.verdicts.scores import verdict_of
@@ -37,10 +38,31 @@ def advise(snapshot: ProjectSnapshot, cases: Sequence[CaseResult]) -> Advice:
         table = everything.where(np.array([verdict_of(c, name) in ("pass", "fail") for c in everything.cases]))
         failed = np.array([verdict_of(case, name) == "fail" for case in table.cases], bool)
         if 0 < failed.sum() < len(failed):
-            advice.effects[name] = effects(table, 1.0 - failed, permutations(table.worlds))
+            advice.effects[name] = (
+                _effects_in_a_suite(table, failed)
+                if snapshot.members
+                else effects(table, 1.0 - failed, permutations(table.worlds))
+            )
             if name != ALL:
                 advice.causes[name] = tuple(_counted(cause, name, cases) for cause in causes(table, failed))
     return advice
+
+
+def _effects_in_a_suite(table: CaseTable, failed: Flags) -> tuple[Effect, ...]:
+    """Each among the cases that have its factors. Otherwise a factor would be blamed for the matrix that has it."""
+    has = [table.levels[row] < len(factor.levels) for row, factor in enumerate(table.factors)]
+    groups, found = {own.tobytes(): own for own in has if 0 < failed[own].sum() < own.sum()}, list[Effect]()
+    for among in groups.values():
+        rows = [row for row, own in enumerate(has) if own[among].all() and np.ptp(table.levels[row][among])]
+        part = table.where(among)
+        part = replace(part, factors=[table.factors[row] for row in rows], levels=part.levels[rows])
+        new = {table.factors[row].name for row in rows if (has[row] == among).all()}
+        found += (
+            e for e in effects(part, 1.0 - failed[among], permutations(part.worlds)) if new.intersection(e.factors)
+        )
+    chances = [min(effect.p * len(groups), 1.0) for effect in found]  # Bonferroni, over the groups
+    corrected = (replace(effect, p=p, significant=p <= SIGNIFICANCE) for effect, p in zip(found, chances, strict=True))
+    return tuple(sorted(corrected, key=lambda effect: (not effect.significant, -effect.size)))
 
 
 def _counted(cause: Cause, verifier: str, cases: Sequence[CaseResult]) -> Cause:

@@ -66,8 +66,13 @@ def effects(table: CaseTable, passed: Floats, permuted: NDArray[np.int32]) -> tu
         effect = Effect(tuple(table.factors[row].name for row in terms), round(size, 9), p, p <= SIGNIFICANCE)
         if len(terms) == 1 and size > 1e-6:
             scores = _scores(table, terms[0], passed)
-            needed = None if effect.significant else _repeats_needed(own, family)
-            effect = replace(effect, best=max(scores, key=_score), worst=min(scores, key=_score), repeats_needed=needed)
+            needed = _repeats_needed(own, family)
+            effect = replace(
+                effect,
+                best=max(scores, key=_score),
+                worst=min(scores, key=_score),
+                repeats_needed=needed if p > SIGNIFICANCE / 10 else None,
+            )
         result.append(effect)
     return tuple(sorted(result, key=lambda effect: (not effect.significant, -effect.size)))
 

@@ -13,7 +13,7 @@ import numpy as np
 from vv.checks import conditions, estimates, statistics, temporal
 from vv.checks.conditions import Condition
 from vv.checks.estimates import ANYTHING, UNKNOWN, Estimate
-from vv.checks.filters import Ending
+from vv.checks.filters import LogEnd
 from vv.checks.functions import BY_OP, FUTURE, TEMPORAL, WEIGHING
 from vv.checks.gaps import Timeline
 from vv.checks.log import Log
@@ -130,7 +130,7 @@ class Evaluation:
                 return self._reference(term.args[0], tail)
         if term.op == "convert" or BY_OP[term.op].kind == "pointwise":
             return self._pointwise(term, [self._operand(argument, tail) for argument in term.args])
-        function, ending = BY_OP[term.op], Ending(self.end, tail)
+        function, ending = BY_OP[term.op], LogEnd(self.end, tail)
         numbers = [self.figure(argument) for argument in term.args[1:]]
         assert function.compute is not None
         if function.kind == "statistic":
@@ -197,7 +197,7 @@ class Evaluation:
             return Estimate.exactly(float(compute(*values)))
         return _bounded(term, figures)
 
-    def _samples(self, term: Term, ending: Ending) -> statistics.Samples | None:
+    def _samples(self, term: Term, ending: LogEnd) -> statistics.Samples | None:
         operand, window = term.args[0], self.window(term)
         if operand.is_condition:
             held = self.condition(

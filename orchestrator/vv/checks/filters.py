@@ -14,7 +14,7 @@ MAX_SAMPLES = 20_000_000
 
 
 @dataclass(frozen=True, slots=True)
-class Ending:
+class LogEnd:
     """Where a log ends, and how long its last sample is taken to last."""
 
     time: float
@@ -24,7 +24,7 @@ class Ending:
         return custom if self.tail is None else self.tail
 
 
-def derivative(series: Series, ending: Ending) -> Series:
+def derivative(series: Series, ending: LogEnd) -> Series:
     """The backward difference, to the last sample with an earlier time stamp."""
     before = np.searchsorted(series.time, series.time, side="left") - 1
     now = before >= 0
@@ -32,7 +32,7 @@ def derivative(series: Series, ending: Ending) -> Series:
     return Series(time, (series.values[now] - series.values[before]) / (time - series.time[before]))
 
 
-def sampled(series: Series, ending: Ending, period: float) -> Series:
+def sampled(series: Series, ending: LogEnd, period: float) -> Series:
     count = (ending.time - series.time[0] + tolerance(series.time)) / period + 1 if period else math.inf
     if count > MAX_SAMPLES:
         return Series(series.time[:1], np.array([np.nan]))
@@ -45,7 +45,7 @@ def _begins(series: Series, length: float) -> int:
     return int(np.searchsorted(series.time, series.time[0] + length - tolerance(series.time)))
 
 
-def delayed(series: Series, ending: Ending, length: float) -> Series:
+def delayed(series: Series, ending: LogEnd, length: float) -> Series:
     from vv.checks import sliding
 
     begins, (_, last) = (
@@ -55,14 +55,14 @@ def delayed(series: Series, ending: Ending, length: float) -> Series:
     return Series(series.time[begins:], series.values.take(last[begins:]))
 
 
-def held(series: Series, ending: Ending, length: float) -> Series:
+def held(series: Series, ending: LogEnd, length: float) -> Series:
     """Each missing value replaced by the last one that was there, if that is no older than `length`."""
     latest = np.maximum.accumulate(np.where(np.isnan(series.values), 0, np.arange(len(series.time))))
     is_fresh = series.time - series.time[latest] <= length + tolerance(series.time)
     return Series(series.time, np.where(is_fresh, series.values[latest], np.nan))
 
 
-def moving_max(series: Series, ending: Ending, length: float) -> Series:
+def moving_max(series: Series, ending: LogEnd, length: float) -> Series:
     from vv.checks import sliding
 
     first, last = sliding.past_windows(series.time, 0.0, length, tolerance(series.time))
@@ -73,12 +73,12 @@ def moving_max(series: Series, ending: Ending, length: float) -> Series:
     return Series(series.time[begins:], values[begins:])
 
 
-def moving_min(series: Series, ending: Ending, length: float) -> Series:
+def moving_min(series: Series, ending: LogEnd, length: float) -> Series:
     largest = moving_max(Series(series.time, -series.values), ending, length)
     return Series(largest.time, -largest.values)
 
 
-def moving_mean(series: Series, ending: Ending, length: float) -> Series:
+def moving_mean(series: Series, ending: LogEnd, length: float) -> Series:
     """Samples weigh by their time in the window. The present one weighs a usual step, as a log's last one does."""
     from vv.checks import sliding
 

@@ -51,6 +51,8 @@ class Relevance:
     def __init__(self, evaluation: Evaluation, check: Term) -> None:
         self.evaluation = evaluation
         self.vacuous: dict[str, None] = {}  # the conditions of implications that never occurred
+        self.breaches: list[Condition] = []  # where a comparison that was demanded is false
+        self.overdue: list[tuple[Floats, float]] = []  # the triggers of a response that came late, and its deadline
         self._measured: list[Measurement] = []
         self.is_exercised = self._follow(check, TOP, None, is_demanded=True)
 
@@ -145,6 +147,8 @@ class Relevance:
             own_time, *sides = on_common_times(*map(evaluation.series, term.args))
             values = [float(held_on(time, own_time, side, np.nan)[row]) for side in sides]
             truth, headroom = int(held.truth[row]), float(held.margin[row])
+            if truth < 0:
+                self.breaches.append(conditions.plain(time, (usable & (held.truth < 0)).view(np.int8)))
         if truth:
             value, limit = values[::-1] if is_mirrored else values
             self._measured.append(
@@ -165,6 +169,7 @@ class Relevance:
             asked, is_late = np.zeros(abs(verdict), np.intp), np.full(abs(verdict), verdict < 0)
         if not asked.size:
             return
+        self.overdue.append((time[asked[is_late]], window.closes))
         opened = np.maximum(held_at(time, time[asked] + window.opens), asked) if window.opens else asked
         answers = np.where(goal.on(time).truth > 0, time, np.inf)
         delays = np.maximum(np.minimum.accumulate(answers[::-1])[::-1][opened] - time[asked], window.opens)

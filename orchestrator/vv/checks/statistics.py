@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vv.checks.estimates import UNKNOWN, Estimate
-from vv.checks.filters import Ending
+from vv.checks.filters import LogEnd
 from vv.checks.log import Flags, Floats, usual_step
 from vv.checks.series import Indices, spans, tolerance
 from vv.checks.windows import Stretch
@@ -24,7 +24,7 @@ class Samples:
     origin: float  # the time of the log's first row
     closes: float  # where they end
     own_clock: Floats  # all the times of their series, for its usual step
-    ending: Ending | None  # None if the log goes on after them
+    ending: LogEnd | None  # None if the log goes on after them
     next_time: float  # of the sample after them, if there is one
     unseen_before: float = 0.0  # seconds
     unseen_after: float = 0.0  # likewise; infinite if the case was cut short
@@ -78,7 +78,7 @@ class Samples:
 
 
 def samples_within(
-    time: Floats, values: Floats, within: Stretch, start: float, ending: Ending, to_the_end: bool
+    time: Floats, values: Floats, within: Stretch, start: float, ending: LogEnd, to_the_end: bool
 ) -> Samples:
     """With `to_the_end`, the window closes with the log, and so takes in the time that its last sample lasts."""
     own, rows = time[within.rows], within.rows

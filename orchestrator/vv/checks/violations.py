@@ -7,7 +7,8 @@ import numpy as np
 from vv.checks import conditions
 from vv.checks.conditions import Condition
 from vv.checks.evaluate import TOP, Evaluation, Stance
-from vv.checks.functions import FUTURE
+from vv.checks.functions import FUTURE, STATISTICS
+from vv.checks.relevance import Relevance
 from vv.checks.terms import COMPARISONS, LOGIC, Term
 from vv.checks.windows import stretch
 
@@ -15,13 +16,26 @@ MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 Spans = list[tuple[float, float]]
 
 
-def violations(evaluation: Evaluation, term: Term, stance: Stance = TOP) -> Spans:
-    """None are given where no moment is to blame more than another, as for a mean of the whole log."""
+def violations(evaluation: Evaluation, check: Term) -> Spans:
+    """Where a demand was not met, or a response was waited for in vain."""
+    found = Relevance(evaluation, check)
+    spans = [span for held in found.breaches for span in _spans(evaluation, held, Term("always"))]
+    for times, deadline in found.overdue:
+        apart = np.flatnonzero(np.diff(times, prepend=-np.inf, append=np.inf) > deadline)
+        spans += zip(
+            times[apart[:-1]].tolist(),
+            np.minimum(times[apart[1:] - 1] + deadline, evaluation.end).tolist(),
+            strict=True,
+        )
+    return spans or _of_the_whole(evaluation, check, TOP)
+
+
+def _of_the_whole(evaluation: Evaluation, term: Term, stance: Stance) -> Spans:
+    """Where no moment is more to blame than another, as for a mean, it is the whole window."""
     if term.op == "always":  # its goal is the breach
         return _spans(evaluation, evaluation.temporal_operands(term, stance)[1], term)
     if term.op in FUTURE:
-        within = stretch(evaluation.time, evaluation.window(term), evaluation.start, evaluation.end)
-        return [(within.opens, min(within.closes, evaluation.end))]
+        return _whole_window(evaluation, term)
     if term.op == "not" and (inner := term.args[0]).op == "eventually":
         return _spans(evaluation, evaluation.condition(inner.args[0]), inner)
     if term.op in LOGIC:
@@ -30,14 +44,23 @@ def violations(evaluation: Evaluation, term: Term, stance: Stance = TOP) -> Span
             span
             for part in parts
             if evaluation.verdict(part, stance)[0] < 0
-            for span in violations(evaluation, part, stance)
+            for span in _of_the_whole(evaluation, part, stance)
         ]
     if term.op not in COMPARISONS:
         return []
     counted = next((side for side in term.args if side.op in ("duration", "count", "longest")), None)
     if counted and (term.op if counted is term.args[0] else MIRRORED[term.op])[0] in "<=":
         return _spans(evaluation, evaluation.condition(counted.args[0]), counted)
-    return crossings(evaluation, term)
+    statistic = next((part for part in term.walk() if part.op in STATISTICS), None)
+    return crossings(evaluation, term) or (_whole_window(evaluation, statistic) if statistic else [])
+
+
+def _whole_window(evaluation: Evaluation, term: Term) -> Spans:
+    within = stretch(evaluation.time, evaluation.window(term), evaluation.start, evaluation.end)
+    opens, closes = max(within.opens, evaluation.start), min(within.closes, evaluation.end)
+    return (
+        [(closes if term.op == "last" else opens, opens if term.op == "first" else closes)] if opens <= closes else []
+    )
 
 
 def crossings(evaluation: Evaluation, comparison: Term) -> Spans:

@@ -64,8 +64,13 @@ def _notices(snapshot: ProjectSnapshot, results: Results, found: list[Requiremen
         siblings.summary if siblings else None,
     )
     yield from (*summary_text.design_notes(results), *results.provenance.notes)
+    yield status.beyond_the_gate(snapshot, results)
+    deciding = {case.number for case in deciding_cases(results)}
     for fault, broken in results.advice.faults.items():
-        yield f"The fault {fault} breaks {some_of(list(broken), _MOST) or 'nothing'}."
+        inside = [name for name, numbers in broken.items() if deciding.intersection(numbers)]
+        outside = [name for name in broken if name not in inside]
+        parts = [some_of(inside, _MOST), f"{some_of(outside, _MOST)} outside the gate" if outside else ""]
+        yield f"The fault {fault} breaks {', and '.join(part for part in parts if part) or 'nothing'}."
     if results.advice.faults and results.advice.never_broken:
         yield f"Never broken in any case, and so perhaps unable to fail: {some_of(results.advice.never_broken, _MOST)}."
     for gap in status.shortfalls(snapshot, results, found):

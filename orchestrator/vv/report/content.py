@@ -38,6 +38,7 @@ class ReportContent:
         self.weakest, self.shortfalls = status.weakest(listed), status.shortfalls(snapshot, results, listed)
         self.by_matrix, self.by_design = status.by_matrix(snapshot, results), status.by_designs(snapshot, results)
         self.caveats, self.short_logs = caveats.caveats(snapshot, results), caveats.short_logs(results)
+        self.beyond_the_gate = status.beyond_the_gate(snapshot, results)
         self.deciding = deciding_cases(results)
         self.has_rivals = len(self.deciding) < len(results.cases)
         failing_first = sorted(results.scores.items(), key=lambda pair: pair[1].tally.passed == pair[1].tally.cases)

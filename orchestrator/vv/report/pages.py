@@ -156,14 +156,24 @@ class View:
                 groups[case.reason.partition("\n")[0]].append(case)
         return sorted(groups.items(), key=lambda item: -len(item[1]))
 
+    def column_width(self, factor: str, label: str) -> float:
+        """In the score table, where 1 holds a score."""
+        words = level_name(self.factors[factor], label).replace("-", "- ").split()
+        return min(max(max(map(len, words), default=0) / 5, 1), 3)
+
     def score_tables(self, most_columns: int) -> list[list[tuple[str, list[str]]]]:
         """The score table's factors and levels, variants first, cut into tables that fit the page."""
         by = next(iter(self.results.scores.values())).tallies
         tables: list[list[tuple[str, list[str]]]] = [[]]
         room = float(most_columns)
         for factor in summary_text.factors_in_order(self.snapshot):
+            if (
+                tables[-1]
+                and room < sum(self.column_width(factor.name, label) for label in by[factor.name]) <= most_columns
+            ):
+                room = 0  # it fits a table of its own whole
             for label in by[factor.name]:
-                width = min(max(max(map(len, level_name(factor, label).split()), default=0) / 5.5, 1), 3)
+                width = self.column_width(factor.name, label)
                 if width > room:
                     tables.append([])
                     room = most_columns

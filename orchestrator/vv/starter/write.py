@@ -5,18 +5,19 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
-from vv.base.problems import BadInput
+from vv.base.problems import BadInput, suggest
 from vv.base.text import save
+from vv.project.kinds import kind_of
 from vv.project.schema import FOLDERS, SCHEMAS, schema_of
 
 _HERE = Path(__file__).parent
+EXAMPLES = {"braking": "matrix.yaml", "cruise": "suite.yaml", "minimal": "matrix.yaml"}  # and what to run first
 _REFERENCE_FOLDERS = ("architecture", "requirements", "variants", "testmatrix", "reports", "maps")
 
 
-def _sources(minimal: bool) -> dict[Path, Path]:
-    if minimal:
-        root, folders = _HERE / "minimal", [_HERE / "minimal"]
-    else:  # a wheel carries the reference project; in a checkout it is the repository's root
+def _sources(example: str) -> dict[Path, Path]:
+    root, folders = _HERE / example, [_HERE / example]
+    if example == "braking":  # a wheel carries the reference project; in a checkout it is the repository's root
         root = _HERE / "reference" if (_HERE / "reference").is_dir() else _HERE.parents[2]
         folders = [root / name for name in _REFERENCE_FOLDERS]
     files = {path.relative_to(root): path for folder in folders for path in sorted(folder.rglob("*")) if path.is_file()}
@@ -37,17 +38,20 @@ def write_schemas(folder: Path, kind: str | None = None) -> list[Path]:
     return list(files)
 
 
-def _wired(name: Path, content: bytes) -> bytes:
+def _wired(name: Path, source: Path) -> bytes:
     """With the comment by which editors find a YAML file's schema."""
+    content = source.read_bytes()
     if name.suffix != ".yaml" or name.parts[0] not in FOLDERS:
         return content
-    schema = f"{'../' * (len(name.parts) - 1)}schemas/{FOLDERS[name.parts[0]]}.schema.json"
+    schema = f"{'../' * (len(name.parts) - 1)}schemas/{kind_of(source) or FOLDERS[name.parts[0]]}.schema.json"
     return f"# yaml-language-server: $schema={schema}\n".encode() + content
 
 
-def write_project(folder: Path, minimal: bool) -> list[Path]:
+def write_project(folder: Path, example: str) -> list[Path]:
     """Returns the files written. Nothing is written if any of them exists."""
-    contents = {name: _wired(name, source.read_bytes()) for name, source in _sources(minimal).items()}
+    if example not in EXAMPLES:
+        raise BadInput.at("--example", f'there is no example "{example}"', suggest(example, EXAMPLES))
+    contents = {name: _wired(name, source) for name, source in _sources(example).items()}
     contents |= {Path("schemas", name): content for name, content in map(_schema_file, SCHEMAS)}
     try:
         if taken := [name for name in contents if (folder / name).exists() or (folder / name).is_symlink()]:

@@ -22,10 +22,7 @@ from vv.store.logfile import decode_log, encode_log
 from vv.store.records import CaseRecord, Dependencies, StoredLog
 
 _SET = re.compile(rb'"([0-9a-f]{20})"')  # the id of a set of dependencies, in a record
-_TABLES = (
-    "cases (id TEXT PRIMARY KEY, unfinished INTEGER, entry BLOB)",
-    "dependencies (id TEXT PRIMARY KEY, states BLOB)",
-)
+DEPENDENCIES = ".dependencies"  # the folder of those sets. It names files of this machine, so the service keeps it.
 
 
 class CaseDatabase:
@@ -52,8 +49,7 @@ class CaseDatabase:
         self._database = sqlite3.connect(self.folder / "state.sqlite", isolation_level=None, check_same_thread=False)
         for statement in ("locking_mode = EXCLUSIVE", "journal_mode = WAL", "synchronous = NORMAL"):
             self._database.execute(f"PRAGMA {statement}")
-        for table in _TABLES:
-            self._database.execute(f"CREATE TABLE IF NOT EXISTS {table}")
+        self._database.execute("CREATE TABLE IF NOT EXISTS cases (id TEXT PRIMARY KEY, unfinished INTEGER, entry BLOB)")
         self._known = {row[0]: row[1:] for row in self._database.execute("SELECT * FROM cases")}
 
     @contextlib.contextmanager
@@ -75,9 +71,11 @@ class CaseDatabase:
 
     def dependencies(self, name: str) -> dict[str, str] | None:
         """The state of each key of one set, or None if the set is lost."""
-        with self._writing():
-            row = self._database.execute("SELECT states FROM dependencies WHERE id = ?", (name,)).fetchone()
-        return json.loads(row[0]) if row and hashlib.sha256(row[0]).hexdigest().startswith(name) else None
+        try:
+            content = (self.folder / DEPENDENCIES / f"{name}.json").read_bytes()
+        except (OSError, ValueError):
+            return None
+        return json.loads(content) if hashlib.sha256(content).hexdigest().startswith(name) else None
 
     def save(
         self,
@@ -98,7 +96,8 @@ class CaseDatabase:
             record = replace(record, log=written.log, sha256=written.sha256)
         with self._writing():
             for one in (one for one in read if one.id not in self._saved):
-                self._database.execute("REPLACE INTO dependencies VALUES (?, ?)", (one.id, one.content))
+                (self.folder / DEPENDENCIES).mkdir(exist_ok=True)
+                write_file(self.folder / DEPENDENCIES / f"{one.id}.json", one.content)
                 self._saved.add(one.id)
             self._database.execute("REPLACE INTO cases VALUES (?, 1, ?)", (case, msgspec.json.encode(record)))
         return record
@@ -122,11 +121,9 @@ class CaseDatabase:
             used = {
                 name for (entry,) in self._database.execute("SELECT entry FROM cases") for name in _SET.findall(entry)
             }
-            unused = [
-                name for (name,) in self._database.execute("SELECT id FROM dependencies") if name.encode() not in used
-            ]
-        self._each("DELETE FROM dependencies WHERE id = ?", unused)
-        self._saved.difference_update(unused)
+        for file in (file for file in self.folder.glob(f"{DEPENDENCIES}/*.json") if file.stem.encode() not in used):
+            file.unlink()
+            self._saved.discard(file.stem)
 
     def _each(self, statement: str, cases: Iterable[str]) -> None:
         with self._writing(), self._database:

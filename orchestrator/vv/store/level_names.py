@@ -24,6 +24,12 @@ def level_name(factor: FactorText | None, label: str) -> str:
     return meaning if is_telling and len(meaning) <= _LONGEST_NAME else label
 
 
+def id_beside(factor: FactorText | None, label: str) -> str:
+    """To follow a variant's name, where its id is a word that people use too."""
+    is_other = factor and factor.kind == "variant" and level_name(factor, label).casefold() != label.casefold()
+    return f" ({label})" if is_other and not _CODE.fullmatch(label) else ""
+
+
 def factor_name(factor: FactorText | None, name: str) -> str:
     return factor.title if factor and factor.title and _CODE.fullmatch(name) else name
 
@@ -51,7 +57,7 @@ def describe(when: Levels, factors: Sequence[FactorText]) -> str:
         factor = known.get(name)
         order = list(factor.levels) if factor else []
         ranked = in_order(factor, labels)
-        texts = [level_name(factor, label) for label in ranked]
+        texts = [level_name(factor, label) + id_beside(factor, label) for label in ranked]
         stretch = factor and factor.ordered and len(ranked) > 2 and _is_stretch(ranked, order)
         parts.append(
             f"{factor_name(factor, name)} is {f'from {texts[0]} to {texts[-1]}' if stretch else listing(texts, 'or')}"

@@ -63,6 +63,7 @@ class CaseResult:
     earlier_logs: tuple[StoredLog, ...] = ()  # of the tries that were cut short
     references: dict[str, StoredLog] = field(default_factory=dict)  # by verifier
     parameters: dict[str, float | str] = field(default_factory=dict)  # those that a check or a plot reads
+    texts_held: tuple[str, ...] = ()  # of those that checks name, the ones that its log holds
     unmet_fault: str = ""  # an injected fault that had not begun when it ended
     same_as: int | None = None  # the earlier repeat whose log is identical
 

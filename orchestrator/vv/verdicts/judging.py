@@ -20,6 +20,7 @@ from vv.checks.measures import MeasureError
 from vv.checks.resolve import names_used, resolve, resolve_check
 from vv.checks.syntax import CheckError
 from vv.checks.verdict import Outcome, Verdict, worst
+from vv.logs.wanted import wanted_by
 from vv.project.code import Code
 from vv.project.loading import describe_error, enter, home_of, load_object
 from vv.project.matrix.factors import Level
@@ -80,10 +81,16 @@ class Judge:
             with contextlib.suppress(CheckError):  # a recorded log may lack a signal that others have
                 self._figures[figure.name] = resolve(figure.value, self._names)
         texts = _with_formulas([*(verifier.check for verifier in self.verifiers), *expressions_of(layout)], snapshot)
+        self._texts = wanted_by((verifier.check for verifier in self.verifiers), snapshot.definitions).texts
         self._read = {name for name in parameters.units if any(name in text for text in texts)}
 
     def parameters_read(self, levels: Mapping[str, Level]) -> dict[str, float | str]:
         return {name: value for name, value in self._parameters.values_in(levels).items() if name in self._read}
+
+    def texts_held(self, log: Log | None) -> tuple[str, ...]:
+        return tuple(
+            sorted(self._texts.intersection(text for own in (log.texts.values() if log else ()) for text in own))
+        )
 
     def outcomes(self, case: CaseEvidence) -> dict[str, Outcome]:
         inputs = self._inputs(case.levels)

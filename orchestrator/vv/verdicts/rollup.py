@@ -48,7 +48,8 @@ def _undecided(name: str, cases: Sequence[CaseResult], verdicts: tuple[Verdict, 
     outcome, more = own[0].verifiers[name], f" and {count(len(own) - 1, 'other')}" if own[1:] else ""
     state = "is inconclusive" if outcome.verdict == "inconclusive" else "has no verdict"
     return (
-        f"{name} {state} in case {own[0].number}{more}: {(outcome.reason or own[0].reason or '').partition(chr(10))[0]}"
+        f"{name} {state} in case {own[0].number}{more}: "
+        f"{(outcome.reason or 'the case did not finish').partition(chr(10))[0]}"
     )
 
 

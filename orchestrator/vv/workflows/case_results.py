@@ -90,6 +90,7 @@ class CaseJudge:
             starts_at=float(log.time[0]) if log and has_rows else 0.0,
             earlier_logs=record.earlier_logs,
             parameters=judge.parameters_read(case.levels),
+            texts_held=judge.texts_held(log),
             unmet_fault="" if record.fault else evidence.unmet_fault,
         )
 

@@ -24,5 +24,5 @@ def sense():
 
 @pytest.fixture
 def reference(tmp_path):
-    write_project(tmp_path, minimal=False)
+    write_project(tmp_path, "braking")
     return Project(tmp_path)

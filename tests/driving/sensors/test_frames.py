@@ -11,6 +11,7 @@ from PIL import Image
 from vv.base.problems import Problems
 from vv.checks.evaluate import Evaluation
 from vv.checks.log import Log
+from vv.checks.terms import Names
 from vv.checks.verdict import Outcome
 from vv.execution.images import MOST_IMAGES, ImageSampler
 from vv.project.report.definition import Frames, read_report_definition
@@ -30,7 +31,7 @@ def shown(count, frames, found=None, outcomes=None):
     data = {"eye": [None if row % 2 else kept.get(row, "{}") for row in rows]}
     data["found"] = [json.dumps(found[row]) if row in (found or {}) else None for row in rows]
     log = Log(np.array(rows, float), {}, {"eye": "data", "found": "data"}, data)
-    return pictures(frames, log, Evaluation(log), outcomes or {})
+    return pictures(frames, log, Evaluation(log), outcomes or {}, Names(log.units))
 
 
 @pytest.mark.parametrize("count", [1, 100, 101, 102, 201, 250])
@@ -74,6 +75,6 @@ def test_boxes_are_drawn_only_in_the_frame_that_they_belong_to():
 )
 def test_a_wrong_entry_of_frames_is_named_by_its_line(tmp_path, entry, words):
     (tmp_path / "report.yaml").write_text(f"frames:\n  - {entry}\n")
-    read_report_definition(tmp_path / "report.yaml", {"eye": "data", "speed": "m/s"}, problems := Problems())
+    read_report_definition(tmp_path / "report.yaml", Names({"eye": "data", "speed": "m/s"}), problems := Problems())
     [problem] = problems
     assert problem.where.line == 2 and words in str(problem)

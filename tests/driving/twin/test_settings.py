@@ -10,7 +10,7 @@ from vv.starter.write import write_project
 
 
 def loaded(folder, old, new):
-    write_project(folder, minimal=False)
+    write_project(folder, "braking")
     matrix = folder / "testmatrix/matrix.yaml"
     assert old in matrix.read_text()
     matrix.write_text(matrix.read_text().replace(old, new))
@@ -42,7 +42,7 @@ def test_a_range_may_run_between_two_times_of_day(tmp_path):
 
 def test_a_range_of_times_takes_its_nominal_value_and_its_cases_as_times(tmp_path):
     levels = "{P1.1: 10:00, P1.2: 13:00, P1.3: 16:00, P1.4: 00:00}"
-    write_project(tmp_path, minimal=False)
+    write_project(tmp_path, "braking")
     matrix = tmp_path / "testmatrix/matrix.yaml"
     text = matrix.read_text().replace(levels, "{range: [06:00:36, 18:00], nominal: 13:00}")
     matrix.write_text(f"{text}design: none\ninclude: [{{time_of_day: 7:15}}, {{weather: P2.2}}]\n")

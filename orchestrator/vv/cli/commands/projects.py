@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from vv.base.problems import BadInput
 from vv.cli.output import AsJson, print_json, say, warn
 
 MatrixFile = Annotated[
@@ -25,13 +26,19 @@ Only = Annotated[
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR")] = Path(),
     minimal: Annotated[bool, typer.Option("--minimal", help="A small project with its own simulator script.")] = False,
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="braking, cruise or minimal. [default: braking]")
+    ] = None,
 ) -> None:
-    """Write a project to start from: the off-road braking study, or a minimal one."""
-    from vv.starter.write import write_project
+    """Write a project to start from: the off-road braking study, a cruise control's release, or a minimal one."""
+    from vv.starter.write import EXAMPLES, write_project
 
-    written = write_project(folder, minimal)
+    if minimal and example not in (None, "minimal"):
+        raise BadInput.at("--example", "--minimal is another example", "give one of the two")
+    example = example or ("minimal" if minimal else "braking")
+    written = write_project(folder, example)
     enter = f"cd {shlex.quote(str(folder))} && " if folder != Path() else ""
-    say(f"Wrote {len(written)} files to {folder}. Next:\n  {enter}vv run matrix.yaml")
+    say(f"Wrote {len(written)} files to {folder}. Next:\n  {enter}vv run {EXAMPLES[example]}")
 
 
 def check(

@@ -22,7 +22,10 @@ Elevation = Annotated[
 Highways = Annotated[
     str | None, typer.Option(metavar="A,B", help="The values of the highway tag to keep. [default: all for cars]")
 ]
-_FROM, _TO = (typer.Option(flag, metavar="LAT,LON") for flag in ("--from", "--to"))
+_FROM, _TO = (
+    typer.Option(flag, metavar="LAT,LON", help=f"Where the route {verb}.")
+    for flag, verb in (("--from", "starts"), ("--to", "ends"))
+)
 _OVERPASS = "https://overpass-api.de/api/interpreter"
 _HEIGHTS = "https://api.opentopodata.org/v1/srtm30m"
 
@@ -112,7 +115,7 @@ def route(
 
 def export(
     file: File,
-    out: Annotated[Path, typer.Option(metavar="FILE.xodr")],
+    out: Annotated[Path, typer.Option(metavar="FILE.xodr", help="The OpenDRIVE file to write.")],
     elevation: Elevation = None,
     start: Annotated[str | None, _FROM] = None,
     goal: Annotated[str | None, _TO] = None,

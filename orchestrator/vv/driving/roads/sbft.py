@@ -36,7 +36,7 @@ class Sketch:
 
 
 @dataclass(frozen=True)
-class Fault:
+class Violation:
     """One of the competition's rules that a road breaks."""
 
     rank: int  # in the order of the competition's tests
@@ -100,7 +100,7 @@ def is_valid(points: Points | Array) -> bool:
     return bool((np.abs(np.asarray(points, float)) < _FARTHEST).all()) and next(_faults(points), None) is None
 
 
-def faults_of(points: Points, thorough: bool = True) -> list[Fault]:
+def faults_of(points: Points, thorough: bool = True) -> list[Violation]:
     """The broken rules, in the order in which the competition tests them.
 
     The test for an overlap is the slowest. Unless `thorough`, a road that leaves the map or is too sharp is spared it.
@@ -108,14 +108,14 @@ def faults_of(points: Points, thorough: bool = True) -> list[Fault]:
     return sorted(_faults(points, thorough), key=lambda fault: fault.rank)
 
 
-def _faults(points: Points | Array, thorough: bool = False) -> Iterator[Fault]:
+def _faults(points: Points | Array, thorough: bool = False) -> Iterator[Violation]:
     """The cheapest tests come first."""
     if len(distinct(points)) < 2:
-        yield Fault(0, "Not enough road points.", "the road has fewer than 2 distinct points")
+        yield Violation(0, "Not enough road points.", "the road has fewer than 2 distinct points")
         return
     if len(points) > _MOST_POINTS:
         detail = f"the road has too many points: {len(points)}, and the most is {_MOST_POINTS}"
-        yield Fault(1, "The road definition contains too many points", detail)
+        yield Violation(1, "The road definition contains too many points", detail)
         return
     samples = curve(points).round(3)
 
@@ -129,21 +129,21 @@ def _faults(points: Points | Array, thorough: bool = False) -> Iterator[Fault]:
     outside = (np.abs(np.hstack((left, right)) - MAP_SIZE / 2) >= MAP_SIZE / 2).any(1)
     if outside.any():
         detail = f"the road goes outside the map of {MAP_SIZE:g} m {near(int(outside.argmax()))}"
-        yield Fault(2, "Not entirely inside the map boundaries", detail)
+        yield Violation(2, "Not entirely inside the map boundaries", detail)
     length = stations(samples)[-1]
     if length <= _LEAST_LENGTH:
         detail = f"the road is too short: {length:.1f} m, and it must be over {_LEAST_LENGTH:g} m"
-        yield Fault(4, "The road is not long enough.", detail)
+        yield Violation(4, "The road is not long enough.", detail)
     a, b, c = samples[:-4], samples[2:-2], samples[4:]
     lengths = np.hypot(*(b - a).T) * np.hypot(*(c - b).T) * np.hypot(*(c - a).T)
     bend = 2 * np.abs(_cross(b - a, c - a)) / np.maximum(lengths, 1e-12)
     if is_sharp := bend.max() * LEAST_RADIUS > 1:
         radius = f"a radius of {1 / bend.max():.2f} m {near(int(bend.argmax()) + 2)}"
-        yield Fault(5, "The road is too sharp", f"the road is too sharp: {radius}, below {LEAST_RADIUS:.2f} m")
+        yield Violation(5, "The road is too sharp", f"the road is too sharp: {radius}, below {LEAST_RADIUS:.2f} m")
     is_wanted = thorough or not (is_sharp or outside.any())
     if is_wanted and length < MAP_SIZE**2 and (index := _overlap(samples, heading, left, right)) is not None:
         detail = f"the road is self-intersecting: it crosses itself {near(index)}"
-        yield Fault(3, "The road is self-intersecting", detail)
+        yield Violation(3, "The road is self-intersecting", detail)
 
 
 def read_sketch(path: Path) -> Sketch:

@@ -11,7 +11,7 @@ import numpy as np
 from vv.checks.log import Floats
 from vv.report.drawing.shapes import Drawing, Fill, Label, Stroke
 
-WIDTH, HEIGHT = 168.0, 104.0  # pt: three fit across a page
+WIDTH, HEIGHT = 168.0, 92.0  # pt: three fit across a page
 _LEFT, _RIGHT, _TOP, _BOTTOM = 24.0, 6.0, 4.0, 11.0
 _BINS = 60
 # Told apart by their dashes too, for print and for colour-blind readers. The colours are Okabe and Ito's.

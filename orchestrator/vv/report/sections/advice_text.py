@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from vv.base.formatting import count
+from vv.project.matrix.definition import MATRIX
 from vv.store.level_names import factor_name, level_name
 from vv.store.results import Design, Effect, Results
 from vv.store.snapshot import ProjectSnapshot
@@ -16,7 +17,7 @@ def _to_settle(times: int | None, snapshot: ProjectSnapshot, results: Results) -
             f"Repeats are identical here, so it would take about {times} times "
             "as many different conditions to settle it."
         )
-    if any(case.seed is None for case in results.cases):
+    if snapshot.members or any(case.seed is None for case in results.cases):
         return f"About {times} times as many cases would settle it."
     return f"About {times * snapshot.repeats} repeats of each case would settle it."
 
@@ -48,7 +49,7 @@ def effect(found: Effect, snapshot: ProjectSnapshot, results: Results) -> str:
     names = " together with ".join(factor_name(factors.get(name), name) for name in found.factors)
     if found.best and found.worst:
         best, worst = (
-            f"{100 * score:.0f} % with {level_name(factors.get(found.factors[0]), label)}"
+            f"{100 * score:.0f}\u00a0% with {level_name(factors.get(found.factors[0]), label)}"
             for label, score in (found.best, found.worst)
         )
         seen = f"{names}: the share that passes is {best}, and {worst}."
@@ -62,7 +63,7 @@ def effect(found: Effect, snapshot: ProjectSnapshot, results: Results) -> str:
 
 
 def worth_telling(effects: tuple[Effect, ...]) -> list[Effect]:
-    """All that are sure, and the largest of single factors that are not."""
-    return [e for e in effects if e.significant] + [
-        e for e in effects if not e.significant and len(e.factors) == 1 and e.size >= 0.1
+    """The largest that are sure, and the largest of single factors that are not."""
+    return [e for e in effects if e.significant][:4] + [
+        e for e in effects if not e.significant and len(e.factors) == 1 and e.factors != (MATRIX,) and e.size >= 0.1
     ][:2]

@@ -65,7 +65,10 @@ def _of_cases(results: Results) -> Iterator[Caveat]:
         return list(filter(test, results.cases))
 
     if own := those(lambda case: case.retries):
-        yield Caveat(f"{_were(own)} retried after a fault. What was seen to fail in any try has failed.", own)
+        yield Caveat(
+            f"Retried after a simulator fault: {count(len(own), 'case')}. What was seen to fail in any try has failed.",
+            own,
+        )
     if own := those(lambda case: case.aborted):
         yield Caveat(
             f"{_were(own)} aborted, and so ended early: nothing passes there that the rest could have broken.", own
@@ -107,6 +110,7 @@ def _of_verifiers(snapshot: ProjectSnapshot, results: Results) -> Iterator[Cavea
     ]
     if vacuous:
         yield Caveat(f"The condition never occurred, so the pass is vacuous and is not counted: {some_of(vacuous, 8)}.")
+    held = {text for case in results.cases for text in case.texts_held}
     for verifier in snapshot.checks:
         judged = [
             own.unseen
@@ -114,7 +118,9 @@ def _of_verifiers(snapshot: ProjectSnapshot, results: Results) -> Iterator[Cavea
             if (own := case.verifiers[verifier.id]).verdict != "not_applicable" and case.log and not case.reason
         ]
         if unseen := [
-            f'"{text}"' for text in (judged[0] if judged else ()) if all(text in others for others in judged)
+            f'"{text}"'
+            for text in (judged[0] if judged else ())
+            if text not in held and all(text in others for others in judged)
         ]:
             yield Caveat(f"{verifier.id} compares with {listing(unseen)}, which no case ever held. It may be misspelt.")
     if left := [f"{verifier.id} to {listing(verifier.left_to)}" for verifier in snapshot.checks if verifier.left_to]:

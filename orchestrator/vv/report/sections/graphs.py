@@ -10,7 +10,8 @@ import numpy as np
 from vv.base.formatting import amount
 from vv.base.units import ONE, Unit, UnitError, parse_unit, pretty
 from vv.checks.evaluate import Evaluation
-from vv.checks.series import on_common_times
+from vv.checks.log import Flags
+from vv.checks.series import held_on, on_common_times
 from vv.checks.terms import Term
 from vv.checks.thresholds import Threshold
 from vv.checks.verdict import Outcome
@@ -18,6 +19,7 @@ from vv.checks.violations import Spans
 from vv.report.drawing.charts import Curve
 
 MOST_LIMITS = 4  # verifiers in one plot
+FAR = 10  # times its limit, beyond which a curve would hide the limit
 MOST_TEXTS = 10  # that get a band of their own
 
 
@@ -29,6 +31,7 @@ class PlotPlan:
     x: Term
     curves: dict[str, Term]
     watched: list[tuple[str, Threshold]]
+    is_made_up: bool = False  # its one curve is a part of a check, which nobody asked to see whole
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +71,9 @@ def graph_of(
             graph.notes.append((verifier, ", ".join(words)))
     if telling[MOST_LIMITS:]:
         graph.notes.append((f"and {len(telling) - MOST_LIMITS} more,", "which are not drawn"))
+    limited = [own for _, own in watched if own.limit is not None]
+    if plan.is_made_up and limited and all(own.conditions for own in limited):
+        _keep_what_counts(graph, limited, evaluation)
     return _with_texts(graph, evaluation) if all(term.is_text for term in plan.curves.values()) else graph
 
 
@@ -104,6 +110,21 @@ def _add_limit(graph: Graph, plan: PlotPlan, threshold: Threshold, unit: Unit, e
         f"±{amount(abs(levels[0]))}" if len(levels) == 2 and levels[0] == -levels[1] else ", ".join(map(amount, levels))
     )
     return [f"limit {value}{scope}"] if levels else []
+
+
+def _keep_what_counts(graph: Graph, thresholds: list[Threshold], evaluation: Evaluation) -> None:
+    """A time to collision means nothing while the gap opens, and runs off to infinity on the way there."""
+    [(label, curve)] = graph.curves.items()
+
+    def holds(condition: Term) -> Flags:
+        held = evaluation.condition(condition)
+        return held_on(curve.x, held.time, held.truth > 0, False)
+
+    counts = np.any([np.all(list(map(holds, own.conditions)), axis=0) for own in thresholds], axis=0)
+    values, reach = np.where(counts, curve.y, np.nan), FAR * max(map(abs, graph.limits), default=0.0)
+    is_cut = bool(reach and (np.abs(values) > reach).any() and (np.abs(values) <= reach).any())
+    graph.curves[label] = Curve(curve.x, np.clip(values, -reach, reach) if is_cut else values)
+    graph.notes.append(("", "shown where its condition holds" + f", and up to {amount(reach)}" * is_cut))
 
 
 def _with_texts(graph: Graph, evaluation: Evaluation) -> Graph:

@@ -87,7 +87,11 @@ class Plotter:
     def _of_term(self, term: Term, verifiers: tuple[str, ...]) -> PlotPlan:
         title = term.name if term.op == "signal" else term.text
         return PlotPlan(
-            title, self._time, {title: term}, [p for p in self._watched if p[1].curve == term and p[0] in verifiers]
+            title,
+            self._time,
+            {title: term},
+            [p for p in self._watched if p[1].curve == term and p[0] in verifiers],
+            term.op != "signal",
         )
 
     def _default_plans(self, verifiers: tuple[str, ...]) -> list[PlotPlan]:

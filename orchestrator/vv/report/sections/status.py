@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from vv.base.formatting import count, some_of
 from vv.checks.verdict import WORST_FIRST, Outcome, Verdict
 from vv.project.matrix.definition import MATRIX
 from vv.report.sections.measured import share_left, worst_cases
+from vv.store.level_names import case_name
 from vv.store.results import CaseResult, Results, Tally
 from vv.store.snapshot import ProjectSnapshot, RequirementText
 from vv.verdicts.rollup import checked_verdicts, never_triggered
@@ -119,16 +121,48 @@ def by_matrix(snapshot: ProjectSnapshot, results: Results) -> list[VerdictColumn
 
 
 def by_designs(snapshot: ProjectSnapshot, results: Results) -> list[VerdictColumn]:
-    """The gated ones first, and then in the order of the ranking."""
+    """The gated cases of a design stand apart from its others. They come first, and then the ranking's order."""
     places = {frozenset(design.factors.items()): index for index, design in enumerate(results.advice.designs)}
+    designs = by_design(snapshot, () if results.search else results.cases)
     groups = [
-        (design, cases) for design, cases in by_design(snapshot, results.cases).items() if design and not results.search
+        (design, own)
+        for design, cases in designs.items()
+        if design
+        for flag in (True, False)
+        if (own := [c for c in cases if c.gated == flag])
     ]
-    groups.sort(key=lambda pair: (not any(case.gated for case in pair[1]), places.get(frozenset(pair[0]), len(places))))
+    groups.sort(key=lambda pair: (not pair[1][0].gated, places.get(frozenset(pair[0]), len(places))))
     return (
         [_column(snapshot, results, dict(design), cases) for design, cases in groups[:MOST_COLUMNS]]
         if groups[1:]
         else []
+    )
+
+
+def beyond_the_gate(snapshot: ProjectSnapshot, results: Results) -> str:
+    """What the gated design itself fails, in conditions that the gate leaves out."""
+    designs = by_design(snapshot, results.cases) if results.gate != "none" else {}
+    own = [case for cases in designs.values() if any(c.gated for c in cases) for case in cases if not case.gated]
+    failed = [case for case in own if case.verdict == "fail"]
+    if not failed:
+        return ""
+    names = [
+        r.id
+        for r in snapshot.requirements
+        if any(name in c.verifiers and c.verifiers[name].verdict == "fail" for c in failed for name in r.verified_by)
+    ]
+    gated = {item for case in results.cases if case.gated for item in case.factors.items()}
+    left_out = dict.fromkeys(
+        item for case in failed for item in case.factors.items() if item not in gated and item[0] not in case.positions
+    )
+    where = (
+        f", with {some_of([case_name({name: label}, snapshot.factors) for name, label in left_out])}"
+        if left_out
+        else ""
+    )
+    return (
+        f"The gated design itself fails {some_of(names) or 'a check'} in "
+        f"{count(len(failed), 'case')} that the gate leaves out{where}."
     )
 
 

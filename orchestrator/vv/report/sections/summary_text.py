@@ -170,18 +170,14 @@ def gate_summary(snapshot: ProjectSnapshot, results: Results) -> str:
     gated = count(sum(case.gated for case in results.cases), "case")
     scope = "" if isinstance(results.gate, str) else f" on the {gated} where {describe(results.gate, snapshot.factors)}"
     if results.gates and not isinstance(results.gate, str):
-        selections = dict.fromkeys(
-            describe(own, snapshot.factors) for own in results.gates.values() if not isinstance(own, str)
-        )
-        studies = [name for name, own in results.gates.items() if own == "none"]
-        scope = (
-            f" on the {gated}"
-            + (f" where {', or where '.join(selections)}," if selections else "")
-            + (f" outside {listing(studies)}" if studies else "")
-        )
-        scope = scope.removesuffix(",") + (
-            ", or that have no such choice," if selections and "all" in results.gates.values() else ""
-        )
+        selections = [own for own in results.gates.values() if not isinstance(own, str)]
+        shared = {
+            name: own
+            for one in selections[:1]
+            for name, own in one.items()
+            if all(o.get(name) == own for o in selections)
+        }
+        scope = f" on its {gated}" + (f", where {describe(shared, snapshot.factors)}," if shared else "")
     if results.exit_code == GATE_HOLDS and not results.complete:
         return f"Only some cases were run, so the gate is not decided; none of them stands against it ({code})."
     state = {GATE_HOLDS: "holds", FAILED: "fails"}.get(results.exit_code, "lacks evidence")
