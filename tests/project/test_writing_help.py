@@ -22,7 +22,7 @@ verifiers:
   - {id: V1, review: {result: pass, by: us, date: 2031-03-04}}
 waivers:
   - {verifier: V1, cases: all, reason: known, expires: 2031-03-04}
-define: {dose: {use: ../variants/thermostat.py:dose, unit: m}}
+define: {dose: {use: ../variants/thermostat.py:Switch, unit: m}}
 loose_links:
   - {from: R1, to: X}
 """

@@ -16,7 +16,7 @@ from vv.store.level_names import design_name
 from vv.store.results import CaseResult, Results
 from vv.store.snapshot import RequirementText, VerifierText
 from vv.store.stored_run import StoredRun
-from vv.verdicts.rollup import checked_verdicts, with_gate_verdicts
+from vv.verdicts.rollup import PARTIAL, checked_verdicts, with_gate_verdicts
 from vv.verdicts.scores import by_design, deciding_cases, tally
 
 _MOST_RIVALS = 64
@@ -99,8 +99,8 @@ def statuses_for(specification: Specification, run: StoredRun) -> dict[str, Stat
         verdict, reason = (
             (result.gate_verdict, result.gate_reason) if result.gate_verdict else (result.verdict, result.reason)
         )
-        if not results.complete and (verdict == "pass" or (result.verdict == "pass" and verdict == "inconclusive")):
-            verdict, reason = "inconclusive", "it passed, but only some of the cases were run"
+        if not results.complete and verdict == "pass":
+            verdict, reason = "inconclusive", PARTIAL
         reason = "; ".join(
             filter(None, [reason or _counts(by_id[name], results, deciding), "the failure is waived" * result.waived])
         )
