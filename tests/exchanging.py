@@ -8,6 +8,7 @@ from pathlib import Path
 
 from vv.exchange.exporting import bundle_of, export_bundle
 from vv.exchange.importing import import_requirements
+from vv.exchange.items import Status
 from vv.exchange.names import parse_mapping
 from vv.workflows.check import check_path
 from vv.workflows.scopes import whole_specification
@@ -41,7 +42,11 @@ def bring_in(source, out="out.yaml", columns=()):
 
 
 def send_out(source, out, verdicts=None):
-    export_bundle(bundle_of(whole_specification(Path(source)), verdicts or {}), Path(out), NOW)
+    export_bundle(
+        bundle_of(whole_specification(Path(source)), {name: Status(*own) for name, own in (verdicts or {}).items()}),
+        Path(out),
+        NOW,
+    )
 
 
 def read(name="out.yaml"):

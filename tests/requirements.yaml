@@ -52,7 +52,7 @@ requirements:
     verified_by: T-stored
 
 verifiers:
-  - &tests {id: T-logs, junit: ../build/tests.xml, max_age: 1 h, tests: [test_checks.*, test_temporal.*]}
+  - &tests {id: T-logs, junit: ../build/tests.xml, max_age: 1 h, tests: [tests.checks.*, tests.trust.*]}
   - {<<: *tests, id: T-reuse, tests: test_reuse.*}
   - {<<: *tests, id: T-evidence, tests: test_evidence.*}
   - <<: *tests

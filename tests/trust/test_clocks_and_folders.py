@@ -5,6 +5,8 @@ import re
 import shlex
 from pathlib import Path
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from projects import vv
@@ -96,6 +98,8 @@ def test_two_clocks_are_asked_about_only_where_they_disagree():
     [
         ("time,id,name,x", [(n // 2, n % 2, "AB"[n % 2], 10 + 20 * (n % 2)) for n in STEPS]),
         ("time,which,x", [(n // 2, "AB"[n % 2], n) for n in STEPS]),
+        ("time,part,x", [(n / 10, "motor", 70) if n % 10 == 5 else (n / 10, "pack", 20 + n % 2) for n in range(90)]),
+        ("time,drone,x", [(n, 2, 70) if 9000 < n < 9020 and n % 2 else (n, 1, 20) for n in range(9100)]),
         ("time,vehicle_id,x", [(n / 100, 7 + n % 2, n) for n in STEPS]),
     ],
 )
@@ -156,3 +160,31 @@ def test_a_file_that_is_no_log_changes_no_exit_code_and_a_broken_log_does():
     assert "Not judged, since it is no log that vv can read: logs/notes.txt." in said
     write_log("logs/b.txt", "zeit,speed", (0, 1), (1, 9), (2, 9))
     assert "--time" in vv("verify", "r.yaml", "logs", expect=2).stderr
+
+
+def test_a_gear_and_a_flag_that_a_signal_follows_are_no_things():
+    rows = ((n, 1 + n // 10 % 3, int(n % 7 == 0), 10 * (n // 10 % 3) + 99 * (n % 7 == 0)) for n in range(200))
+    assert len(recordings(write_log("a.csv", "time,gear,spike,x", *rows), ["x"])) == 1
+
+
+def test_a_unit_for_the_logs_that_lack_one_does_not_relabel_the_others():
+    logs = write_log("a.csv", "time,current", (0, 3), (1, 3)), write_log("b.csv", "time,current (kA)", (0, 3), (1, 3))
+    requirements, columns = write_requirements("max(current) < 100 A"), {}
+    for _ in range(2):
+        with pytest.raises(BadInput) as refusal:
+            verified(requirements, *logs, columns=columns)
+        columns |= next(
+            pasted(
+                refusal.value.problems[-1].hint
+                if columns
+                else next(p.hint for p in refusal.value.problems if "--column" in p.hint)
+            )
+        )["columns"]
+    assert columns == {"current": "(A)", "current (kA)": "(kA)"}
+    for order in (columns, dict(reversed(columns.items()))):
+        assert [case.verdict for case in verified(requirements, *logs, columns=order).results.cases] == ["pass", "fail"]
+
+
+def test_bytes_in_parquet_are_text():
+    pq.write_table(pa.table({"time": [0.0, 1.0], "state": [b"OK", b"FAULT"]}), "a.parquet")
+    assert verified(write_requirements('always(state != "FAULT")'), "a.parquet").results.verdict == "fail"

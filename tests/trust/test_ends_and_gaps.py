@@ -41,12 +41,12 @@ def test_values_that_differ_by_rounding_are_equal():
     ("check", "words"),
     [
         ("always[5 s, 9 s](max(x) < 1)", r"max\[5 s, 9 s\]\(x\)"),
-        ("max(abs(error)) < 2 degC", "2 K"),
-        ("rms(error) < 2 degC", "2 K"),
+        ("max(abs(miss)) < 2 degC", "same unit"),
+        ("rms(miss) < 2 degC", "same unit"),
     ],
 )
 def test_a_check_that_would_not_mean_what_it_says_is_refused_with_the_form_that_does(check, words):
-    write_log("a.csv", "time,x,error (K)", (0, 0, 60), (10, 0, 60))
+    write_log("a.csv", "time,x,miss (K)", (0, 0, 60), (10, 0, 60))
     with pytest.raises(BadInput, match=words):
         verdicts(check)
 
@@ -63,3 +63,8 @@ def test_a_log_that_does_not_start_at_zero_is_told_where_its_windows_begin():
     log = write_log("late.csv", "time,x", *((t, 0) for t in range(300, 320)))
     said = vv("verify", write_requirements("always[0 s, 10 s](x < 1)"), log, "--no-pdf", expect=0).stdout
     assert "late.csv at 300 s" in said and "count from the first row" in said
+
+
+def test_a_limit_on_the_size_of_a_temperatures_error_is_a_difference():
+    write_log("a.csv", "time,error (K)", (0, 60), (10, 60))
+    assert verdicts("max(abs(error)) < 2 degC", "rms(error) < 61 degC") == ["fail", "pass"]

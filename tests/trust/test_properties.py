@@ -127,4 +127,4 @@ def test_after_any_edit_a_run_with_reuse_equals_a_fresh_one_on_other_workers(pro
         again = run("--jobs", 1, out="out")
         assert outcomes(again) == outcomes(run("--fresh", "--jobs", 2, out="fresh"))
         reused += again["cases"][0]["reused"]
-    assert 2 <= reused <= 4
+    assert 3 <= reused <= 7  # a threshold, a note and another case's fault at least; and an edit may change nothing

@@ -106,14 +106,19 @@ def test_diff_fails_when_the_gate_is_lost_with_no_case_in_common(cart):
         ("float(open('gain' + '.txt').read())", lambda site: Path("gain.txt").write_text("9")),
         ("float(__import__('os').getenv('GAIN', 0.5))", lambda site: os.environ.update(GAIN="9")),
         ("8 * len(__import__('glob').glob('maps/*')) + 0.5", lambda site: Path("maps/new").touch()),
+        (
+            "float(__import__('pathlib').Path('now/gain.txt').resolve().read_text())",
+            lambda site: (Path("now").unlink(), Path("now").symlink_to(site), (site / "gain.txt").write_text("9")),
+        ),
     ],
-    ids=["an installed package", "a file", "the environment", "a folder"],
+    ids=["an installed package", "a file", "the environment", "a folder", "a link"],
 )
 def test_whatever_a_case_read_makes_its_log_stale(cart, tmp_path, monkeypatch, reads, change):
     (site := tmp_path / "site-packages").mkdir()
     (site / "tuning.py").write_text("GAIN = 0.5")
     cart.write("gain.txt", "0.5")
     Path("maps").mkdir()
+    Path("now").symlink_to(".")
     monkeypatch.setenv("PYTHONPATH", str(site), prepend=os.pathsep)
     monkeypatch.setenv("GAIN", "0.5")
     cart.edit("control.py", "self.gain = gain", f"self.gain = {reads}")
@@ -180,3 +185,11 @@ def test_an_import_that_changes_a_text_makes_its_links_suspect_though_never_revi
         assert "suspect: an import changed the text of R1" in vv("check", "r.yaml", expect=0).stdout
     vv("review", "R1", "--project", "r.yaml", expect=0)
     assert "suspect" not in vv("check", "r.yaml", expect=0).stdout
+
+
+def test_a_retry_does_not_erase_what_a_measure_in_python_showed(cart):
+    crash_once(cart, 9)
+    cart.write("kpis.py", "def size(log, parameters): return abs(log['accel'])")
+    cart.edit(R, "max(abs(accel))", "max(size)")
+    cart.append(R, "define: {size: {use: kpis.py:size, unit: m/s^2}}\nlasts: 4 s")
+    assert "earlier try" in cart.run(expect=3)["cases"][0]["verifiers"]["V2"]["reason"]

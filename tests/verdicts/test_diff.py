@@ -9,6 +9,7 @@ from vv.checks.terms import Definition
 from vv.checks.verdict import Outcome
 from vv.store.records import StoredLog
 from vv.store.results import Evidence, Provenance
+from vv.store.snapshot import FactorText
 from vv.verdicts.diff import ChangesSince, Difference, VerdictChange, changes_since, difference
 
 
@@ -164,3 +165,15 @@ def test_what_was_added_removed_edited_and_reworded_is_listed():
         reworded=["R1"],
     )
     assert changes_since(old, new) == ChangesSince("Made up", "then", "c", expected, format=1)
+
+
+def test_a_pass_in_easier_conditions_is_no_fix():
+    def under(letter, wind, design="", **setup):
+        factors = FactorText("n", "parameter", {"1": wind}), FactorText("CTL", "variant", {"a": design})
+        return run_of([case(1, letter, log=letter, n="1", CTL="a")], snapshot={"factors": factors, "setup": setup})
+
+    assert kinds(under("F", "3"), under("P", "0.1")) == [("other", "its level of n stands for something else")]
+    assert kinds(under("F", "3", Scenario="a"), under("P", "3", Scenario="b")) == [
+        ("other", "its scenario was changed")
+    ]
+    assert kinds(under("F", "3"), under("P", "3", "renamed", Scenario="b")) == [("fix", "")]

@@ -247,3 +247,14 @@ def test_an_export_has_the_gated_verdict_its_reason_the_rivals_the_run_and_the_d
     }
     assert later["new"] == Status("not run", "the run did not have this requirement", "", *origin)
     assert later["top"].reason == "it, a verifier or a child has changed since the run"
+
+
+@pytest.mark.parametrize("name", ["kpis.py", "golden.csv"])
+def test_a_pass_is_not_exported_once_a_file_that_it_was_judged_with_has_changed(name):
+    Path("kpis.py").write_text("def top(log, given): return log['v'].mean()\n")
+    write_log("golden.csv", "time,v (m/s)", (0, 1), (1, 1))
+    check = {"check": "top <= max(reference(v))", "reference": "golden.csv"}
+    run = verified(write_requirements(check, more="define: {top: {use: kpis.py:top, unit: m/s}}"), drives(a=[1, 1]))
+    for verdict in ("pass", "not run"):
+        assert statuses_for(read_specification([Path("r.yaml")], Problems()), run)["R1"].verdict == verdict
+        Path(name).write_text(Path(name).read_text() + "\n")

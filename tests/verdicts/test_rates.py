@@ -133,3 +133,12 @@ def test_a_range_is_scored_by_its_bands():
     ]
     run = run_of(cases, snapshot={"factors": (FactorText("x", "parameter", {"low": "", "mid": "", "high": ""}),)})
     assert run.results.scores["V1"].by == {"x": {"low": 1.0, "high": 0.0}}
+
+
+def test_failures_that_look_alike_do_not_lift_a_rate_or_an_interval():
+    cases = [case(n, "PF"[n % 2], n, "dead" if n % 2 else None, road="dry") for n in range(1, 101)]
+    assert [rate_of(cases, 0.9, confidence).verdict for confidence in (None, 0.9)] == ["fail", "fail"]
+    assert (rate_of(cases, 0.9).cases, rate_of(cases, 0.5).cases) == (100, 51)
+    assert tally(run_of(cases).results.cases, "V1").interval == wilson(25.5, 51)
+    alike = [case(n, "PF"[n % 2], n, "PF"[n % 2], road="dry") for n in range(1, 101)]
+    assert rate_of(alike, 0.9).cases == 2

@@ -24,7 +24,7 @@ def broken_by_faults(snapshot: ProjectSnapshot, cases: Sequence[CaseResult]) -> 
     own = [case for case in cases if factor.name in case.factors]
     sound = {rest(case): case for case in own if not is_faulty(snapshot, case)}
     found: dict[str, dict[str, tuple[int, ...]]] = {}
-    for case in (case for case in own if is_faulty(snapshot, case)):
+    for case in (case for case in own if is_faulty(snapshot, case) and not case.unmet_fault):
         broken, other = found.setdefault(case.factors[factor.name], {}), sound.get(rest(case))
         failed = {
             name

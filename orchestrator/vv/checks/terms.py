@@ -23,6 +23,7 @@ class Definition:
     formula: str = ""
     use: str = ""
     unit: str = ""
+    sha256: str = ""  # of the function's file
 
 
 @dataclass(frozen=True, slots=True)

@@ -16,12 +16,12 @@ from typing import Any
 
 from vv import plugins
 from vv.base.cache import source_digest
+from vv.base.hashing import hash_file
 from vv.execution.cases import CaseSetup, LoopConfig
 from vv.execution.observing.files import (
     MOST_FILES,
     Digests,
     files_below,
-    hash_file,
     is_library,
     name_within,
     named_by,

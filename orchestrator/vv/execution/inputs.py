@@ -8,9 +8,10 @@ import os
 from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
+from vv.base.hashing import ABSENT
 from vv.execution.cases import CaseSetup
 from vv.execution.fingerprint import Fingerprints
-from vv.execution.observing.files import ABSENT, Digests, is_library
+from vv.execution.observing.files import Digests, is_library
 from vv.execution.observing.states import CHANGED, FILE, states_of
 from vv.execution.observing.unobserved import ProjectState
 from vv.store.database import CaseDatabase

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from vv import plugins
 from vv.base.folders import is_unreadable_folder, visible_files
-from vv.base.problems import BadInput, Problems
+from vv.base.problems import BadInput, Location, Problems
 from vv.logs.clock import clock_column
-from vv.logs.columns import signal_name
+from vv.logs.columns import Column, signal_name, split_header
 from vv.logs.formats import has_log_ending
 from vv.logs.log_file import LogFile
 from vv.logs.options import LogOptions
@@ -41,17 +41,27 @@ def find_logs(paths: Sequence[Path], options: LogOptions, wanted: Wanted, proble
     named = set(map(os.path.realpath, paths))
     files = {os.path.realpath(file): file for inside in listed.values() for file in inside}
     options, logs = replace(options, is_one_of_many=len(files) > 1), set()
+    supplied: set[str] = set()
+    overruled: list[tuple[Location, Column, str]] = []
     for real, path in files.items():
         try:
             if file := open_log(path, options, wanted) if real in named else _opened_if_log(path, options, wanted):
                 found.recordings.extend((path, recording) for recording in read_recordings(file, wanted))
                 found.renamed.update(file.renamed)
+                supplied.update(file.supplied)
+                overruled += ((file.source.at(), *pair) for pair in file.overruled)
             else:
                 found.left_out.append(path)
                 continue
         except BadInput as error:
             problems.extend(error.problems)
         logs.add(real)
+    for where, column, flag in (
+        own for own in overruled if own[2] in supplied
+    ):  # it was meant for the logs with no unit
+        given = split_header(options.columns[flag])[1]
+        hint = f'add --column "{column.header}=({column.unit})" to keep it, or --column "{column.header}=({given})"'
+        problems.error(where, f'"{column.name}" is in {column.unit} here, but --column "{flag}" says {given}', hint)
     for path in (path for path, inside in listed.items() if logs.isdisjoint(map(os.path.realpath, inside))):
         hint = f"logs end in {', '.join(plugins.names(plugins.LOG_FORMATS))}"
         problems.extend(BadInput.at(path, "this folder holds no log", hint).problems)
@@ -71,7 +81,7 @@ def _opened_if_log(path: Path, options: LogOptions, wanted: Wanted) -> LogFile |
         return None
     has_clock, has_signal = clock_column(file) is not None, any(map(file.find, wanted.kinds))
     if is_usual:
-        return file if has_clock or has_signal else None
+        return file if has_clock or (has_signal and len(file.columns[0].cells) > 1) else None
     is_series = has_signal and len(file.columns[0].cells) > 1 and _resembles_a_log(head or "", wanted)
     return (
         file
@@ -94,6 +104,6 @@ def _head(path: Path) -> str | None:
 
 def _resembles_a_log(head: str, wanted: Wanted) -> bool:
     """It names a signal that is checked, and has far more numbers than prose has."""
-    words, numbers = f"_{signal_name(head)}_", len(re.findall(r"\d+(?:[.,]\d+)?", head))
+    words, numbers = f"_{signal_name(head)}_", len(re.findall(r"\d+(?:\.\d+)?", head))
     is_numeric = numbers >= 4 and 3 * numbers >= len(re.findall(r"[^\W\d_]{2,}", head))
     return is_numeric and any(f"_{signal_name(name)}_" in words for name in wanted.kinds)

@@ -43,6 +43,14 @@ class LogFile:
                 number = seen[column.name]
                 self.columns.append(replace(column, name=f"{column.name}_{number}") if number > 1 else column)
                 self.rivals.update({column.name: self.columns[-1]} if number == 2 else {})
+        self.overruled: list[tuple[Column, str]] = []  # those that a flag gave another unit, without naming theirs
+        self.supplied: set[str] = set()  # the flags that gave a column its first unit
+        self._settled = {
+            column.header
+            for column in self.columns
+            for old in options.columns
+            if column.unit and tidy(old).casefold() == column.header.casefold() != column.name
+        }
         self.renamed = [old for old, new in options.columns.items() if self._rename(old, new)]
         texts = (column.cells for column in self.columns if isinstance(column.cells, list))
         self._commas = any(shows_decimal_commas(cells[:1000]) for cells in texts)
@@ -51,6 +59,11 @@ class LogFile:
         found = _named(self.columns, old)[:1]
         for column in found:
             name, unit = split_header(new)
+            is_by_name = tidy(old).casefold() != column.header.casefold() or column.header.casefold() == column.name
+            if unit and column.unit not in (None, unit) and is_by_name:
+                unit = None if column.header in self._settled else unit
+                self.overruled += [(column, old)] if unit else []
+            self.supplied.update([old] if unit and column.unit is None else [])
             index = next(index for index, other in enumerate(self.columns) if other is column)
             self.columns[index] = replace(column, name=name or column.name, unit=unit or column.unit)
             self.rivals = {

@@ -1,14 +1,14 @@
-"""Notice a log whose rows take turns between several things, such as two cars."""
+"""Notice a log whose rows belong to several things, such as two cars."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from vv.base.problems import BadInput
-from vv.checks.log import Floats
+from vv.checks.log import Floats, Log, coded
 from vv.checks.series import Indices
 from vv.logs.columns import Column
 from vv.logs.log_file import LogFile, labels_in
@@ -16,36 +16,46 @@ from vv.logs.log_file import LogFile, labels_in
 _NAMES_A_THING = re.compile(
     r"(?:^|_)(?:id|name|entity|actor|agent|vehicle|car|object|track|robot|device|sensor|instance)$"
 )
-_SAMPLE = 5000  # rows
+_LEAST_VISITS = 5  # of one row each, by a thing that reports more seldom than the others
+_ROUGHER = 5  # times as rough as each thing's own signal, for the blend of all to give it away
 
 
 def refuse_mixed_rows(
-    file: LogFile, time: Floats, rows: Indices, signals: Mapping[str, Floats], taken: Collection[Column]
+    file: LogFile, log: Log, rows: Indices, columns: Mapping[str, Column], read: list[Floats]
 ) -> None:
-    """`signals` are those that checks read. Repeated time stamps alone are no sign of it."""
-    repeated = np.flatnonzero(np.diff(time[rows]) == 0)
-    rows = rows[repeated[0] if len(rows) > _SAMPLE and repeated.size else 0 :][:_SAMPLE]
-    columns = [column for column in file.columns if not any(column is other for other in taken)]
-    for column in sorted(
-        columns, key=lambda own: (not _NAMES_A_THING.search(own.name), isinstance(own.cells, np.ndarray))
+    """`columns` are those that may name a thing, and `read` the signals that checks read.
+
+    Repeated times alone are fine.
+    """
+    for name, codes in _labelled(
+        log, sorted(columns, key=lambda own: (not _NAMES_A_THING.search(own), own not in log.data))
     ):
-        is_named = bool(_NAMES_A_THING.search(column.name))
-        if not (is_named or repeated.size):
-            break
-        cells = [column.cells[row] for row in rows.tolist()]
-        labels = labels_in(Column("", "", None, cells if isinstance(column.cells, list) else np.array(cells)))
-        names, codes = np.unique(labels, return_inverse=True)
-        if not 1 < len(names) <= len(rows) / 2 or any(
-            re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*|nan|", name) for name in names
+        is_named = bool(_NAMES_A_THING.search(name))
+        blended = [
+            values for values in read if np.ptp(codes[~np.isnan(values)] if not np.isnan(values).all() else codes[:1])
+        ]
+        is_flag = name in log.signals and not is_named and set(np.unique(log.signals[name])) <= {0, 1}
+        if blended and (
+            _take_turns(log.time, codes, is_named) or (not is_flag and any(_jumps(own, codes) for own in blended))
         ):
-            continue
-        is_blended = any(len(np.unique(codes[~np.isnan(values[rows])])) > 1 for values in signals.values())
-        if is_blended and _take_turns(time[rows], codes, is_named):
-            hint = f"make a case of each with --by {column.name}; or, if they are one log, add --mixed-rows"
+            labels, change = labels_in(columns[name]), int(np.argmax(codes != codes[0]))
             message = (
-                f'the rows belong to several things: "{column.header}" takes turns between {names[0]} and {names[1]}'
+                f'the rows belong to several things: "{columns[name].header}" takes turns '
+                f"between {labels[rows[0]]} and {labels[rows[change]]}"
             )
-            raise BadInput.at(file.source.at(int(rows[0])), message, hint)
+            hint = f"make a case of each with --by {name}; or, if they are one log, add --mixed-rows"
+            raise BadInput.at(file.source.at(int(rows[change])), message, hint)
+
+
+def _labelled(log: Log, names: list[str]) -> Iterator[tuple[str, Indices]]:
+    """Each column of words or whole numbers that comes back to a value that it had, with its values numbered."""
+    for name in names:
+        values = coded(log.data[name])[0] if name in log.data else log.signals[name]
+        if (values[:100] % 1 != 0).any() or (values % 1 != 0).any():  # which a missing value is too
+            continue
+        visits = values[np.append(True, np.diff(values) != 0)]
+        if len(distinct := np.unique(visits)) < len(visits) and len(distinct) <= len(values) / 2:
+            yield name, np.searchsorted(distinct, values)
 
 
 def _take_turns(time: Floats, codes: Indices, is_named: bool) -> bool:
@@ -53,6 +63,17 @@ def _take_turns(time: Floats, codes: Indices, is_named: bool) -> bool:
     changes, shared = np.diff(codes) != 0, np.diff(time) == 0
     if is_named and changes.mean() > 0.5:
         return True
-    moments = np.cumsum(np.append(0, ~shared))
-    is_key = len(np.unique(moments * len(codes) + codes)) == len(codes)
-    return is_key and shared.sum() >= 2 and bool(is_named or shared.mean() >= 0.25)
+    if shared.sum() < 2 or not (is_named or shared.mean() >= 0.25):
+        return False
+    return len(np.unique(np.cumsum(np.append(0, ~shared)) * len(codes) + codes)) == len(codes)
+
+
+def _jumps(values: Floats, codes: Indices) -> bool:
+    """Whether a signal leaps to and fro as the column changes, while it is smooth under each value of the column."""
+    values, codes = values[np.isfinite(values)], codes[np.isfinite(values)]
+    changes = np.diff(codes) != 0
+    if np.count_nonzero(changes[1:] & changes[:-1]) < max(_LEAST_VISITS, np.count_nonzero(changes) / 4):
+        return False
+    order = np.argsort(codes, kind="stable")
+    own = np.abs(np.diff(values[order]))[np.diff(codes[order]) == 0]
+    return bool(np.median(np.abs(np.diff(values))[changes]) > _ROUGHER * own.mean())

@@ -51,17 +51,16 @@ def read_recordings(file: LogFile, wanted: Wanted) -> list[Recording]:
     for row, key in enumerate(zip(*map(labels_in, by), strict=True)):
         groups[key].append(row)
     recordings: list[Recording] = []
+    unread = {name: c for name, c in columns.items() if name in whole.units and name not in aliases}
     for key, listed in (groups or {(): list(range(len(clock.seconds)))}).items():
         rows = _in_time_order(np.array(listed, np.intp), clock, file)
         if not recordings:
             refuse_second_clock(file, clock, rows, aliases)
+        log = _part(whole, rows, clock)
         if not file.options.mixed_rows and rows.size > 2:
-            read = {name: whole.signals[name] for name in aliases}
-            refuse_mixed_rows(file, clock.seconds, rows, read, [clock.column, *by, *aliases.values()])
+            refuse_mixed_rows(file, log, rows, unread, [log.signals[name] for name in aliases if name in log.signals])
         factors = {c.name: label for c, label in zip(by, key, strict=False)}
-        recordings.append(
-            Recording(factors, _part(whole, rows, clock), unitless, str(clock), file.source.fault, file.source.abort)
-        )
+        recordings.append(Recording(factors, log, unitless, str(clock), file.source.fault, file.source.abort))
     return recordings
 
 
@@ -81,9 +80,10 @@ def _signals(file: LogFile, clock: Clock, columns: Mapping[str, Column], wanted:
             if kind or column.unit != DATA:
                 signals[name], units[name] = file.numbers(column), column.unit or "1"
         except BadCell as cell:
-            if kind:
+            if kind and not any(file.find(text) is column for text in file.options.by):  # as 20 km/h, it is a parameter
                 raise file.fault(column, cell) from None
-            data[name], units[name] = [str(text) or None for text in column.cells], DATA
+            if not kind:
+                data[name], units[name] = [str(text) or None for text in column.cells], DATA
     sampled = {name: rows for name in signals if (rows := columns[name].sampled) is not None}
     return Log(clock.seconds, signals, units, data, texts, sampled)
 

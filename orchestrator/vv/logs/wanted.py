@@ -40,6 +40,8 @@ def wanted_by(checks: Iterable[str], definitions: Mapping[str, Definition]) -> W
             visited.add((node.name, kind))
             if inner := formula(node):
                 visit(inner, kind)
+        if node.op == "call" and node.name == "parameter":
+            return
         own: dict[int, Kind] = {}
         if node.op in ("==", "!=", "in"):
             sides = {(formula(side) or side).op for side in node.args}

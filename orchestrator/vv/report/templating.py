@@ -15,7 +15,7 @@ from vv.checks import english
 from vv.checks.resolve import names_used
 from vv.report.drawing.charts import STYLES
 from vv.report.sections import advice_text, caveats, measured, search, summary_text, value_plots
-from vv.report.sections.prose import picture, prose
+from vv.report.sections.prose import first_words, picture, prose
 from vv.report.template_cache import TemplateCache
 from vv.store import level_names
 
@@ -46,7 +46,7 @@ def environment() -> jinja2.Environment:
         auto_reload=False,
         bytecode_cache=TemplateCache(),
     )
-    env.filters["prose"] = prose
+    env.filters.update(prose=prose, first_words=first_words)
     env.filters.update(
         amount=formatting.amount, share=formatting.share, counted=formatting.count, unit=pretty, heat=heat
     )

@@ -23,8 +23,8 @@ from websockets.exceptions import InvalidStatus, WebSocketException
 from websockets.sync.client import connect
 
 from vv.base.formatting import listing
+from vv.base.hashing import hash_file
 from vv.base.problems import BadInput
-from vv.execution.observing.files import hash_file
 from vv.plan.cases import Case
 from vv.project.kinds import MARKER
 from vv.project.matrix.factors import Level

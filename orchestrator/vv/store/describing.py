@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from vv.base.hashing import hash_file
 from vv.base.pictures import data_url
 from vv.project.architecture.components import Architecture, Component
 from vv.project.matrix.definition import MATRIX
@@ -103,6 +104,7 @@ def verifier_texts(
                 pass_rate=check.pass_rate,
                 confidence=check.confidence,
                 reference=levels(check.reference, references, v.id),
+                reference_sha256=hash_file(check.reference) if isinstance(check.reference, Path) else "",
                 reference_file=check.reference.name if isinstance(check.reference, Path) else "",
             )
         method, basis = "tests", [str(v.max_age)]

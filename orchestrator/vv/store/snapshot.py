@@ -61,6 +61,7 @@ class VerifierText:
         default_factory=dict
     )  # the levels in which its reference case differs
     reference_file: str = ""
+    reference_sha256: str = ""
 
 
 @dataclass(frozen=True, slots=True)

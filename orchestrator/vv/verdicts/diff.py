@@ -119,7 +119,20 @@ def _asks_less(old: StoredRun, then: CaseResult, new: StoredRun, now: CaseResult
         and not then.earlier_logs
     ):
         return "the log is the same, so it is judged otherwise"
-    setups = [run.snapshot.within(case.factors.get(MATRIX)).setup for run, case in ((old, then), (new, now))]
+    members = [run.snapshot.within(case.factors.get(MATRIX)) for run, case in ((old, then), (new, now))]
+    meanings = [
+        {
+            f.name: f.levels.get(now.factors.get(f.name, ""))
+            for f in own.factors
+            if not f.is_design and f.kind != "matrix"
+        }
+        for own in members
+    ]
+    if changed := next((name for name, meaning in meanings[1].items() if meanings[0].get(name) != meaning), ""):
+        return f"its level of {changed} stands for something else"
+    setups = [own.setup for own in members]
+    if setups[0].get("Scenario", scenario := setups[1].get("Scenario")) != scenario:
+        return "its scenario was changed"
     is_shorter = now.length is None or then.length is None or now.length < then.length
     if (is_shorter and setups[0].get("Stop") != setups[1].get("Stop")) or (
         now.seed is None and (now.length or 0) < (then.verifiers[verifier].failed_at or 0) - then.starts_at

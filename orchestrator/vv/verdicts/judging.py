@@ -110,8 +110,8 @@ class Judge:
         reference, inputs = case.references.get(verifier.id), inputs or self._inputs(case.levels)
         inputs = replace(inputs, reference=reference) if isinstance(reference, Log) else inputs
 
-        def judged(log: Log, cut_short: str) -> Outcome:
-            return judge(term, log, verifier.max_gap, inputs, lasts=verifier.lasts, cut_short=cut_short)
+        def judged(log: Log, cut_short: str, lasts: float = verifier.lasts) -> Outcome:
+            return judge(term, log, verifier.max_gap, inputs, lasts=lasts, cut_short=cut_short)
 
         found = (
             None
@@ -125,9 +125,12 @@ class Judge:
                 return replace(seen, reason=f"it failed in try {number}, which was cut short")
         if case.fault or found is None:
             return Outcome("error", unit=unit_of(term))
-        if found.verdict == "pass" and case.unmet_fault:
-            reason = f"the case ended before its fault began: {case.unmet_fault}"
-            return replace(found, verdict="inconclusive", margin=None, headroom=None, untested=False, reason=reason)
+        doubt = case.unmet_fault and f"the case ended before its fault began: {case.unmet_fault}"
+        # Nothing says how a measure would have gone on. But a try in which it was past its limit is not forgotten.
+        if term.uses("measure") and any(judged(log, "", 0.0).verdict == "fail" for log in case.earlier_logs):
+            doubt = "it was failing in an earlier try, up to where that was cut short"
+        if found.verdict == "pass" and doubt:
+            return replace(found, verdict="inconclusive", margin=None, headroom=None, untested=False, reason=doubt)
         return replace(found, reason=reference) if isinstance(reference, str) else found
 
     def _inputs(self, levels: Mapping[str, Level]) -> CaseInputs:

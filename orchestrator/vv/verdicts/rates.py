@@ -43,7 +43,12 @@ def rates(
 def _rate(design: dict[str, str], title: str, verifier: VerifierText, cases: list[CaseResult], partial: str) -> Rate:
     """An error, an inconclusive case and a waived failure have not passed, and have not failed either."""
     name, rate, confidence = verifier.id, verifier.pass_rate or 0.0, verifier.confidence
-    counted = {case.same_as or case.number: case for case in cases if case.verifiers[name].counts}.values()
+    every = [case for case in cases if case.verifiers[name].counts]
+    counted = list({case.same_as or case.number: case for case in every}.values())
+    if sum(case.verifiers[name].verdict == "pass" for case in every) < rate * len(every) * (1 - 1e-9) and _are_uneven(
+        name, every, counted
+    ):
+        counted = every  # failures often look alike, and leaving out their repeats must not lift the rate
     total, passed = len(counted), sum(case.verifiers[name].verdict == "pass" for case in counted)
     failed = sum(case.verifiers[name].verdict == "fail" and name not in case.waived for case in counted)
     low, high = (passed / total, 1 - failed / total) if total else (0.0, 1.0)
@@ -68,3 +73,9 @@ def _rate(design: dict[str, str], title: str, verifier: VerifierText, cases: lis
     if total < len(cases):
         text += f" ({len(cases) - total:,} more were vacuous or identical repeats)"
     return Rate(design, verdict, total, passed, failed, text, (low, high) if confidence else None, needed)
+
+
+def _are_uneven(verifier: str, every: list[CaseResult], distinct: list[CaseResult]) -> bool:
+    """Whether a greater share passes without the identical repeats than with them."""
+    passed = [sum(case.verifiers[verifier].verdict == "pass" for case in cases) for cases in (every, distinct)]
+    return passed[1] * len(every) > passed[0] * len(distinct)

@@ -15,7 +15,7 @@ from vv.store.snapshot import ProjectSnapshot
 Z_95 = 1.959963984540054  # the normal distribution's 97.5th percentile
 
 
-def wilson(passed: int, cases: int) -> tuple[float, float]:
+def wilson(passed: float, cases: int) -> tuple[float, float]:
     """The 95 % interval of E. B. Wilson, "Probable Inference, the Law of Succession, and Statistical Inference"."""
     if not cases:
         return 0.0, 1.0
@@ -49,8 +49,8 @@ def verdict_of(case: CaseResult, *verifiers: str) -> Verdict:
 def tally(cases: Sequence[CaseResult], *verifiers: str) -> Tally:
     verdicts = [verdict_of(case, *verifiers) for case in cases]
     count = collections.Counter(verdicts)
-    distinct = collections.Counter(
-        {case.same_as or case.number: v for case, v in zip(cases, verdicts, strict=True)}.values()
+    distinct = len(
+        {case.same_as or case.number for case, own in zip(cases, verdicts, strict=True) if own != "not_applicable"}
     )
     left_out = [case for case, verdict in zip(cases, verdicts, strict=True) if verdict == "not_applicable"]
     vacuous = sum(any(case.verifiers[name].untested for name in verifiers if name != ALL) for case in left_out)
@@ -60,7 +60,7 @@ def tally(cases: Sequence[CaseResult], *verifiers: str) -> Tally:
         count["fail"],
         count["error"],
         count["inconclusive"] + count["unverified"],
-        wilson(distinct["pass"], distinct.total() - distinct["not_applicable"]),
+        wilson(count["pass"] * distinct / max(len(cases) - len(left_out), 1), distinct),
         vacuous,
         len(left_out) - vacuous,
     )

@@ -10,7 +10,8 @@ import subprocess
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from vv.execution.observing.files import hash_file, name_within
+from vv.base.hashing import hash_file
+from vv.execution.observing.files import name_within
 from vv.store.results import Provenance
 from vv.version import __version__
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import collections
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -23,7 +23,7 @@ from vv.project.matrix.parameters import Parameters, parameters_of_levels
 from vv.project.reading.values import typed, unit_typed
 from vv.project.report.definition import ReportDefinition, expressions_of, read_report_definition
 from vv.project.requirements.checking import resolve_checks
-from vv.project.requirements.specification import Specification
+from vv.project.requirements.specification import Check, Specification
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,7 +126,10 @@ def checked(
         resolve_checks(specification, names, own, lacks="no log holds", leave=leave)
         if not own.errors:
             _refuse_bare_shares(specification, checks, names, recording.unitless, own)
-        problems.extend(_for_a_log(problem, recording, recorded.name if may_lack_signals else "") for problem in own)
+        problems.extend(
+            _for_a_log(problem, recording, checks.values(), recorded.name if may_lack_signals else "")
+            for problem in own
+        )
         for name in read.intersection(in_units(recording.log, shared)[1]):
             message = f'"{name}" is in {recording.log.units[name]} here, but in {shared[name]} in an earlier log'
             problems.error(Location.of(file), message, "give all the logs units that convert to each other")
@@ -140,14 +143,26 @@ def checked(
     )
 
 
-def _for_a_log(problem: Problem, recording: Recording, member: str) -> Problem:
+def _for_a_log(problem: Problem, recording: Recording, checks: Iterable[Check], member: str) -> Problem:
     if member and problem.message.endswith("no log holds"):
         hint = "so it is inconclusive there; say where it applies with cases: {matrix: [...]}"
         return Problem(
             problem.where, problem.message.replace("no log holds", f"no log of {member} holds"), hint, "warning"
         )
     bare = next((name for name in sorted(recording.unitless, key=len, reverse=True) if name in problem.message), None)
-    hint = f'the log states no unit for {bare}: give one, as in --column "{bare}=(m/s)"'
+    nodes = (node for check in checks if check.where == problem.where for node in parse(check.text).walk())
+    sides = (node.args for node in nodes if node.op in COMPARISONS and bare and bare in node.text)
+    unit = next(
+        (
+            part.unit
+            for pair in sides
+            for side in pair
+            for part in (side, *side.args[: side.op == "negative"])
+            if part.unit
+        ),
+        "UNIT",
+    )
+    hint = f'the log states no unit for {bare}: give the one that it is in, as in --column "{bare}=({unit})"'
     return replace(problem, hint=hint) if bare and "units do not match" in problem.message else problem
 
 

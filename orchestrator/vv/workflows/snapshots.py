@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from vv.base.formatting import amount, listing
 from vv.execution.observing.files import name_within
+from vv.project.reading.values import as_typed
 from vv.store.describing import (
     component_texts,
     factor_texts,
@@ -23,8 +24,9 @@ def _setup(member: Member) -> dict[str, str]:
     stop = [f"after {amount(rule.after, 's')}"]
     stop += [f"when {rule.when.text}"] if rule.when else []
     stop += [f"when the simulator says {listing(rule.done, 'or')}"] if rule.done else []
+    scenario = {"Scenario": as_typed(source)} if (source := member.matrix.scenario_source) else {}
     abort = {"Abort": f"when {rule.abort.text}"} if rule.abort else {}
-    return {"Step": amount(member.matrix.step, "s"), "Stop": listing(stop, "or"), **abort}
+    return {"Step": amount(member.matrix.step, "s"), "Stop": listing(stop, "or"), **abort, **scenario}
 
 
 def snapshot_of(planned: PlannedRun) -> ProjectSnapshot:

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import contextlib
-import hashlib
 import itertools
 import json
 import mmap
 import os
 import re
-import stat
 import threading
 import time
 from collections.abc import Iterable, Iterator
@@ -17,12 +15,12 @@ from pathlib import Path
 from typing import Any
 
 from vv.base.cache import cache_folder
+from vv.base.hashing import ABSENT, hash_file
 from vv.base.problems import BadInput
 from vv.base.text import save
 from vv.project.kinds import MARKER
 
 MOST_FILES = 100_000  # below one folder. A case that depends on more is simulated each time.
-ABSENT = "absent"
 _NO_INPUT = re.compile(r"__pycache__|\.(git|hg|svn|hypothesis|\w*cache)")
 _LIBRARY = re.compile(
     r"/(site|dist)-packages/|^/(usr|lib\w*|bin|sbin|etc|System|nix)/|/lib/python\d|/libpython|/bin/python"
@@ -58,18 +56,6 @@ def files_below(folder: Path, hidden: bool = False) -> Iterator[Path]:
             yield from (Path(here, name) for name in sorted(files))
 
     return itertools.islice(walked(), MOST_FILES + 1)
-
-
-def hash_file(path: Path | str) -> str:
-    try:
-        if not stat.S_ISREG(os.stat(path).st_mode):  # noqa: PTH116 (a pipe would never end)
-            return "no file"
-        with open(path, "rb") as file:  # noqa: PTH123
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except (FileNotFoundError, NotADirectoryError):
-        return ABSENT
-    except (OSError, ValueError):
-        return "unreadable"
 
 
 def stamp_of(path: Path | str) -> str:

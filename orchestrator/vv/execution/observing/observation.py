@@ -12,8 +12,9 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from vv.base.cache import cache_folder
-from vv.execution.observing.files import ABSENT, Digests, files_below, is_library, name_within, stamp_of, weights_of
-from vv.execution.observing.states import CHANGED, ENV, FILE, FOLDER, folder_state, variable_state
+from vv.base.hashing import ABSENT
+from vv.execution.observing.files import Digests, files_below, is_library, name_within, stamp_of, weights_of
+from vv.execution.observing.states import CHANGED, ENV, FILE, FOLDER, LINK, folder_state, variable_state
 from vv.store.records import Dependencies
 
 NOTES = "VV_OBSERVED"
@@ -122,6 +123,8 @@ class Observation:
                     self._own[key, asker] = state if self._own.get((key, asker), state) == state else CHANGED
             case "folder" if not name.startswith(_NO_INPUT):
                 self._own.setdefault((FOLDER + name_within(Path(name), self._resolver.root), asker), folder_state(name))
+            case "link" if not name.startswith(_NO_INPUT):
+                self._own.setdefault((LINK + os.path.relpath(name, self._resolver.root), asker), stamp)
             case "env":
                 self._own[ENV + name, asker] = variable_state(name, self._resolver.env)
             case "written" | "appended":

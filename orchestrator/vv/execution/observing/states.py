@@ -7,10 +7,11 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from vv.execution.observing.files import ABSENT, Digests
+from vv.base.hashing import ABSENT
+from vv.execution.observing.files import Digests
 from vv.store.folder import is_run_folder
 
-FILE, FOLDER, ENV = "file:", "folder:", "env:"  # what a dependency's key starts with
+FILE, FOLDER, LINK, ENV = "file:", "folder:", "link:", "env:"  # what a dependency's key starts with
 CHANGED = "changed while it was in use"
 ALL_NAMES = "="  # in place of a variable's name
 _OF_THE_SHELL = ("_", "SHLVL", "OLDPWD", "PWD")  # these differ from one command to the next, and mean nothing
@@ -43,6 +44,8 @@ def states_of(keys: Iterable[str], root: Path, digests: Digests) -> dict[str, st
         if key.startswith(ENV):
             return variable_state(name, os.environ)
         path = os.path.normpath(os.path.join(root, name))  # noqa: PTH118 (there are thousands)
+        if key.startswith(LINK):
+            return os.readlink(path) if os.path.islink(path) else ABSENT  # noqa: PTH114, PTH115
         return digests.of(path) if f"{kind}:" == FILE else folder_state(path)
 
     return {key: state(key) for key in keys}
@@ -50,4 +53,4 @@ def states_of(keys: Iterable[str], root: Path, digests: Digests) -> dict[str, st
 
 def is_of_the_project(key: str) -> bool:
     """Whether it travels with the project, as to a cluster."""
-    return key.startswith((FILE, FOLDER)) and not key.partition(":")[2].startswith("/")
+    return key.startswith((FILE, FOLDER, LINK)) and not key.partition(":")[2].startswith("/")

@@ -35,7 +35,7 @@ class Fault:
     amount: float | str | None  # in the signal's unit, or for a delay in seconds; None to stick where it is
     start: float
     end: float
-    felt_at: float  # the time that a log must reach for some reader to have met it
+    felt_at: float  # the time that a log must reach for it to have had an effect
     text: str
 
     def is_active(self, time: float) -> bool:
@@ -103,7 +103,7 @@ def _of_kind(
         return None
     end = start + fields.seconds("for", math.inf)
     felt_at = min(_first_read(reader, start, end, step) for reader in readers) if step else 0.0
-    if felt_at > after + step > step:
+    if felt_at > math.ceil(after / (step or 1) - 1e-6) * step + 1e-9 and after:
         message = f"{fields.owner} is over before {signal} is read, or begins after the case, so its cases cannot pass"
         fields.problems.warning(fields.where, message, 'change its "from" or its "for"')
     what = "is stuck" if kind == "stuck" and amount is None else _WORDS[kind].format(fields.text(kind))
@@ -135,9 +135,9 @@ def _amount(kind: FaultKind, text: str, unit: str) -> float | str | None:
 
 
 def _first_read(reader: Component, start: float, end: float, step: float) -> float:
-    """The simulator meets a command only in the step after it."""
+    """It shows in the log in the step after a reader has met it, when the plant has answered."""
     first, period = math.ceil(start / step - 1e-6), reader.period if reader.kind != "simulator" else None
     index = next(
         n for n in range(first, first + math.ceil((period or 0) / step) + 2) if not period or is_due(n, step, period)
     )
-    return (index + (reader.kind == "simulator")) * step if index * step < end - 1e-9 else math.inf
+    return (index + 1) * step if index * step < end - 1e-9 else math.inf

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from vv.base.folders import is_unreadable_folder, visible_files
+from vv.base.hashing import hash_file
 from vv.base.problems import Location, Problems
 from vv.base.units import UnitError, parse_unit
 from vv.checks.terms import Definition
@@ -295,7 +296,10 @@ def _define(top: Fields, defined: dict[str, Defined]) -> None:
                 parse_unit(unit)
             except UnitError as error:
                 fields.error("unit", f"has a unit that cannot be used: {error}", "write 1 for a plain number")
-            entry = Defined(Definition(use=fields.text("use") or "?", unit=unit or "1"), code, name.where)
+            digest = hash_file(Path(code.module)) if code and code.is_file else ""
+            entry = Defined(
+                Definition(use=fields.text("use") or "?", unit=unit or "1", sha256=digest), code, name.where
+            )
         first = defined.setdefault(name.id, entry)
         if first is not entry and (entry.definition.use or first.definition != entry.definition):
             top.problems.error(name.where, f'duplicate definition "{name.id}"', f"it is first given at {first.where}")

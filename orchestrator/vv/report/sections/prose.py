@@ -46,3 +46,9 @@ def prose(text: str, markdown: bool, pictures: Mapping[str, str] | None = None) 
     for pattern, fitted in _FITTED.items():
         body = re.sub(pattern, fitted, body)
     return Markup(f"<div>{body}</div>" if markdown else f'<div class="text">{body}</div>')
+
+
+def first_words(text: str, most: int) -> str:
+    """For a row of a table: the text up to its first table or picture, and no longer than that."""
+    opening = re.split(r"(?m)^[^\n]*\|[^\n]*\n[ |:-]*-[ |:-]*$|!\[", text)[0].strip()
+    return opening if len(opening) == len(text.strip()) <= most else f"{opening[:most].rstrip()} …"

@@ -7,7 +7,7 @@ for a file its size and times. The process may be any Python from 3.8 on, so thi
     folder   listed                                       env      an environment variable that was read
     module   a module that is run, or run again           text     a short text in the project's code
     program  started, and not observed itself             python   this process is observed
-    appended written to, and not made anew
+    appended written to, and not made anew              link     a symbolic link whose target was asked for
 """
 
 from __future__ import annotations
@@ -180,6 +180,21 @@ def _watch_environment(observer: _Observer) -> None:
     kind.__getitem__, kind.__iter__ = watched_get, watched_names
 
 
+def _watch_links(observer: _Observer) -> None:
+    """A path that is resolved before it is opened no longer shows the link that led there."""
+    usual: Any = os.readlink
+
+    def readlink(path: Any, *, dir_fd: int | None = None) -> Any:
+        target = usual(path, dir_fd=dir_fd)
+        if dir_fd is None and _is_project(asker := _file_of(_asker())):
+            observer.note("link", os.path.abspath(os.fsdecode(path)), asker, os.fsdecode(target))
+        return target
+
+    if usual in os.supports_dir_fd:
+        os.supports_dir_fd.add(readlink)
+    os.readlink = readlink
+
+
 def _watch_modules(observer: _Observer) -> None:
     """A module that comes from its cache is not opened. That cache misses an edit that keeps its size and second."""
     loader: Any = machinery.SourceFileLoader
@@ -212,6 +227,7 @@ if __name__ == "sitecustomize":
         _observer = _Observer(os.environ["VV_OBSERVED"])
         _observer.note("python", str(os.getpid()))
         _watch_environment(_observer)
+        _watch_links(_observer)
         _watch_modules(_observer)
         sys.addaudithook(_observer.audit)
     _run_the_installations_own()
