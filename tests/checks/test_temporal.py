@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from checks.slow import Slow
 from vv.checks.judge import judge
 from vv.checks.log import Log
 from vv.checks.resolve import resolve_check
@@ -89,7 +90,16 @@ def grown(inner):
     return temporal(inner) | binary | st.tuples(st.just("not"), inner)
 
 
+def past(inner):
+    unary = st.tuples(st.sampled_from(["historically", "once"]), windows, inner)
+    return unary | st.tuples(st.just("since"), windows, inner, inner)
+
+
 formulas = temporal(st.recursive(atoms, grown, max_leaves=4))
+moments = st.integers(0, 9).map(lambda now: (now, now))
+past_formulas = st.tuples(
+    st.just("always"), moments | windows, past(st.recursive(atoms, lambda f: past(f) | grown(f), max_leaves=3))
+)
 
 
 def written(f):
@@ -98,17 +108,19 @@ def written(f):
     if f[0] in ("not", "and", "or", "implies"):
         return f"(not {written(f[1])})" if f[0] == "not" else f"({written(f[1])} {f[0]} {written(f[2])})"
     op = f[0] + (f"[{f[1][0]},{f[1][1]}]" if f[1] else "")
-    return f"({written(f[2])} {op} {written(f[3])})" if f[0] == "until" else f"({op}({written(f[2])}))"
+    return f"({written(f[2])} {op} {written(f[3])})" if len(f) == 4 else f"({op}({written(f[2])}))"
 
 
 def traces(values):
     return st.lists(st.tuples(values, values), min_size=2, max_size=14).map(lambda rows: list(zip(*rows, strict=True)))
 
 
-@given(formulas, traces(st.integers(-4, 4).map(float)))
-def test_margins_agree_with_rtamt_wherever_the_verdict_is_decided(formula, trace):
+@pytest.mark.parametrize("kind", [formulas, past_formulas], ids=["future", "past"])
+@given(data=st.data(), trace=traces(st.integers(-4, 4).map(float)))
+def test_margins_agree_with_rtamt_wherever_the_verdict_is_decided(kind, data, trace):
     import rtamt
 
+    formula = data.draw(kind)
     spec = rtamt.StlDiscreteTimeOfflineSpecification()
     for name in "ab":
         spec.declare_var(name, "float")
@@ -121,28 +133,8 @@ def test_margins_agree_with_rtamt_wherever_the_verdict_is_decided(formula, trace
         assert ours.margin == (theirs if math.isfinite(theirs) else None)
 
 
-def truth(f, i, time, signals):
-    """The definition, sample by sample, in three-valued logic."""
-    if f[0] in "<>":
-        value = signals[f[1]][i]
-        return 0 if math.isnan(value) else 1 if (value > f[2]) == (f[0] == ">") else -1
-    if f[0] in ("not", "and", "or", "implies"):
-        left, right = (truth(g, i, time, signals) for g in (f[1], f[-1]))
-        return {"not": -left, "and": min(left, right), "or": max(left, right), "implies": max(-left, right)}[f[0]]
-    if f[0] == "always":
-        return -truth(("eventually", f[1], ("not", f[2])), i, time, signals)
-    opens, closes = (time[i] + f[1][0], time[i] + f[1][1]) if f[1] else (time[i], time[-1])
-    best, held = -1, 1
-    for j in range(i, len(time)):
-        in_force = time[j] >= opens or (j + 1 < len(time) and time[j + 1] > opens)
-        if in_force and time[j] <= closes:
-            best = max(best, min(held, truth(f[-1], j, time, signals)))
-        held = min(held, truth(f[2], j, time, signals)) if f[0] == "until" else 1
-    return max(best, min(held, 0)) if closes > time[-1] else best
-
-
 @given(formulas, traces(st.sampled_from([-3.0, 0.0, 1.0, 3.0, math.nan])), st.randoms(use_true_random=False))
 def test_verdicts_follow_the_definition_on_uneven_logs_with_holes(formula, trace, random):
     time = np.cumsum([random.choice([0.25, 0.5, 1, 2.5]) for _ in trace[0]]).tolist()
-    expected = truth(formula, 0, time, {"a": trace[0], "b": trace[1]})
+    expected = Slow(time, {"a": trace[0], "b": trace[1]}).truth(formula, 0)
     assert outcome(written(formula), *trace, time=time).verdict == ["inconclusive", "pass", "fail"][expected]
