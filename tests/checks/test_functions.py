@@ -58,6 +58,8 @@ LOG = log_of(a=[1, 0, NAN, 2, 2], x=[-2, 0, 4, 1, 3], mode="AB-BC", gear="BBACC"
         ('hold(mode, 1 s) == "B"', [-1, 1, 1, 1, -1]),
         ("x in (0 m, 100 cm, 4)", [-1, 1, 1, 1, -1]),
         ("once(x > 3 m)", [-1, -1, 1, 1, 1]),
+        ("x != 0 m until[2 s, 2 s] x > 0 m", [-1, -1, 1, 0, 0]),
+        ("x != 1 m since[2 s, 2 s] x < 9 m", [0, 0, 1, -1, -1]),
         ("historically(x < 3 m)", [1, 1, -1, -1, -1]),
         ("once[1 s, 2 s](x == 0 m)", [0, 0, 1, 1, -1]),
         ("x > 2 m since x == 0 m", [-1, 1, 1, -1, -1]),
@@ -126,6 +128,7 @@ def test_figures_of_an_uneven_log(figure, value):
         ("far + x", 2.003, "km"),
         ("far * 2", 4, "km"),
         ("x ** 2", 9, "m^2"),
+        ("x ** 12", 3**12, "m^12"),
         ("(x * y) ** 0.5", math.sqrt(12), "m"),
         ("(x / 3 m) ** 12", 1, "1"),
         ("share ** 1.5", 0.125, "1"),
@@ -193,7 +196,14 @@ def test_in_after_a_number_is_inches_unless_a_list_follows():
 
 
 @pytest.mark.parametrize(
-    "check", ["max(x) ≤ 2 × 3 ÷ 2", "“max(x) <= 3”", "max（“x”）＜＝ 4 − 1", "−max(‘ x ’) ≥ –3 and min(x) ≠ 9\u200b"]
+    "check",
+    [
+        "max(x) ≤ 2 × 3 ÷ 2",
+        "“max(x) <= 3”",
+        "‘max(x) <= 3’",
+        "max（“x”）＜＝ 4 − 1",
+        "−max(‘ x ’) ≥ –3 and min(x) ≠ 9\u200b",
+    ],
 )
 def test_what_a_word_processor_makes_of_a_check_is_read(check):
     found = judged(check, log_of(x=[1, 2]))

@@ -160,3 +160,7 @@ def test_the_worst_verdict_wins_and_nothing_is_no_pass():
     assert list(WORST_FIRST) == order
     assert [worst(reversed(order[n:])) for n in range(7)] == [*order, "unverified"]
     assert not Outcome("not_applicable").counts
+
+
+def test_a_missing_sample_is_no_response():
+    assert judged("eventually[0 s, 3 s](a)", log_of(a=[0, NAN, 1, 1])).value == 2

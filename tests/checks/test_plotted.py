@@ -42,6 +42,7 @@ ONE = ((1, 0),)
         ("first(a) or first(a)", []),
         ("first(x) > 9 or last(x) > 9", [(10, 10), (17, 17)]),
         ("first(x) < 9 and last(x) > 9", [(17, 17)]),
+        ("mean[0 s, 99 s](x) < 9 and last(x) > 9", [(17, 17)]),
         ("first(x) < 9 implies last(x) > 9", [(17, 17)]),
     ],
 )

@@ -427,3 +427,4 @@ def test_the_form_alone_can_be_examined(check):
 def test_the_form_alone_shows_some_faults():
     assert refusal("p < 1", None).hint == "write always(p < 1), or compare a figure such as max(...)"
     assert refusal("max(lookup(p, 2 m, 1, 150 cm, 2)) < 1", None).hint == "list the points in rising order of x"
+    assert resolve_check("max(lookup(p, 1 m, 1, 150 cm, 2, 2 m, 3)) < 1", None).signals == {"p"}
