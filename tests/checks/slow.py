@@ -202,7 +202,11 @@ class Slow:
         best, held = -1, 1
         for j in order:
             if j in inside:
-                best = max(best, min(held, self.truth(goal, j, sought or helps, helps)))
+                is_between = (
+                    self.time[j] < (opens if order.step > 0 else closes) and j == inside[0 if order.step > 0 else -1]
+                )
+                doubts = [max(self.truth(part, j, sought, helps), 0) for part in hold if is_between]
+                best = max(best, min(held, self.truth(goal, j, sought or helps, helps), *doubts))
             held = min([held, *(self.truth(part, j, sought, helps) for part in hold)])
         return max(best, min(held, 0)) if is_open or not inside else best
 

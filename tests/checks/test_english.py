@@ -67,7 +67,10 @@ SENTENCES = [
     ('always(mode in ("A", "B", "C"))', 'At all times, mode is "A", "B" or "C".'),
     ('always(mode not in ("A", "B"))', 'At all times, mode is none of "A" and "B".'),
     ("always(not a)", "At all times, a is false."),
-    ("not max(x) > 1", "It is not so that the greatest value of x is above 1."),
+    ("not max(x) > 1", "The greatest value of x is not above 1."),
+    ("eventually[0 s, 2 s](not x > 1)", "At some time within 2 s, x is not above 1."),
+    ("not eventually[0 s, 2 s](x > 1)", "It is not so that (x is above 1 within 2 s)."),
+    ("always(not x != 1 and not rises(a))", "At all times, x is 1 and (it is not so that a becomes true)."),
     ("not (always(a) and always(b))", "It is not so that (at all times, a is true and at all times, b is true)."),
     ("always(closing > 0 implies ttc >= 1 s)", "Whenever closing is above 0, ttc is at least 1 s."),
     (
@@ -77,13 +80,13 @@ SENTENCES = [
     ("eventually(always(a implies b))", "(from then on, whenever a is true, b is true) sooner or later."),
     (
         "always((a or b) and a or b and a)",
-        "At all times, (a is true or b is true) and a is true or b is true and a is true.",
+        "At all times, ((a is true or b is true) and a is true) or (b is true and a is true).",
     ),
     ("always(a and (a implies b) and b)", "At all times, a is true and (if a is true, then b is true) and b is true."),
     ("eventually(a) implies always(b)", "If a is true sooner or later, then at all times, b is true."),
     (
         "always(a) and eventually(b) or always(b)",
-        "At all times, a is true and b is true sooner or later or at all times, b is true.",
+        "(at all times, a is true and b is true sooner or later) or at all times, b is true.",
     ),
     ("always(a and eventually(b))", "At all times, a is true and (b is true sooner or later)."),
     ("always[0 s, 2 s](a)", "For the first 2 s, a is true."),

@@ -133,7 +133,7 @@ def test_what_the_ends_and_the_holes_decide(check, a, verdict):
 def test_what_must_hold_until_a_goal_must_hold_until_the_window_opens():
     log = log_of(a=[0, 0, 0], b=[1, 1, 1])
     assert judged("a until[1 s, 2 s] b", log).verdict == "fail"
-    assert judged("a until[0.5 s, 2 s] b", log).verdict == "fail"
+    assert judged("a until[0.5 s, 2 s] b", log).verdict == "inconclusive"
 
 
 @pytest.mark.parametrize(

@@ -133,7 +133,10 @@ def test_a_verdict_on_a_case_that_was_cut_short_is_that_of_the_whole_case(steps)
         count = random.randint(1, len(columns["time"]) - 1)
         early = verdict(check, rows(columns, range(count)), cut_short="it crashed")
         decided += early != "inconclusive"
-        if early not in ("inconclusive", whole := verdict(check, columns)):
+        whole = verdict(check, columns)
+        # By rule, these leave open what the last sample alone shows, or what happens between two samples.
+        is_open_by_rule = whole == "inconclusive" and re.search(r"settles|time_of|(until|since)\[[^0]", check)
+        if early not in ("inconclusive", whole) and not is_open_by_rule:
             wrong.append((check, f"{early} on {count} rows", whole, columns))
     assert not wrong, shortest(wrong)
     assert decided > TRIES / 5

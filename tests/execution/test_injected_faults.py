@@ -71,7 +71,7 @@ def test_the_report_says_what_each_fault_breaks_and_what_nothing_has_broken(proj
 
 @pytest.mark.parametrize("when", ["from: 9 s", "from: 5 s", "from: 1.2 s, for: 0.5 s"])
 def test_a_fault_that_had_no_effect_in_its_case_cannot_pass(spied, when):
-    spied.append(M, f"faults: {{late: [{{signal: speed, bias: 9, {when}}}]}}")
+    spied.append(M, f"faults: {{late: [{{signal: speed, bias: 0.1, {when}}}]}}")
     [case] = spied.run(expect=3)["cases"]
     assert case["verdict"] == "inconclusive" and "matrix.yaml:10: warning" in spied.last.stderr
 

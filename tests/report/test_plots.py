@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from made_up import case, requirement, verifier
-from vv.checks.evaluate import CaseInputs
+from vv.checks.evaluate import CaseInputs, Evaluation
 from vv.checks.judge import judge
 from vv.checks.log import Log
 from vv.checks.resolve import resolve_check
+from vv.checks.violations import violations
 from vv.report.drawing.charts import Curve, chart
 from vv.report.sections.measured import shown, worst_cases
 from vv.report.sections.plots import Plotter
@@ -71,3 +72,9 @@ def test_worst_cases_go_by_headroom_whatever_their_units_and_margins():
     check = "always(c > 0 implies v < 10 m/s)"
     cases = [case(1, [outcome(check, "km/h")]), case(2, "V"), case(3, "-"), case(4, [outcome(check, "m/s")])]
     assert [own.number for own in worst_cases(cases, "V1")] == [4, 1, 2]
+
+
+def test_a_limit_that_is_a_product_is_shown_in_the_signals_unit_and_a_late_time_is_shaded_from_its_limit():
+    assert str(shown(graphs("max(v) <= 115 % * most")[1])) == "10 m/s against 23 m/s"
+    check = resolve_check("time_of(v > 6.5 m/s) < 4 s", UNITS)
+    assert violations(Evaluation(LOG), check) == [(4, 7)]

@@ -32,7 +32,7 @@ def pages(path):
 def test_the_example_is_sound_and_its_evidence_is_its_own(cruise):
     assert "0 errors, 0 warnings." in cruise.vv("check", "--strict", expect=0).stdout
     again = cruise.vv("import", "requirements/cruise.csv", "--out", "requirements/cruise.yaml", expect=0)
-    assert "0 added, 0 changed, 0 removed" in again.stdout
+    assert "No item of requirements/cruise.yaml has changed." in again.stdout
     subprocess.run([sys.executable, "-m", "pytest", "-q", "tests"], cwd=cruise.folder, check=True, capture_output=True)
     results = cruise.results()
     assert (results["verdict"], results["gate_verdict"]) == ("fail", "pass")
@@ -68,7 +68,7 @@ def test_each_link_leads_somewhere_and_no_page_ends_in_a_heading(cruise, name):
     for target, place in reader.named_destinations.items():
         if match := re.fullmatch(r"(case|requirement|verifier)-(.*)", target):
             words = " ".join(reader.pages[reader.get_destination_page_number(place)].extract_text().split())
-            assert f"{ {'case': 'Case ', 'verifier': 'Verifier '}.get(match[1], '')}{match[2]}" in words
+            assert f"{ {'case': 'Case ', 'verifier': 'Verifier '}.get(match[1], '') }{match[2]}" in words
         if re.match("section|requirement|verifier|component", target):
             assert place["/Top"] > 48 + 26, target  # the margin, the heading and one line
 

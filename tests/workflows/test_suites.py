@@ -139,12 +139,12 @@ def test_copies_of_one_requirement_are_one(suite):
         ([(S, "CTL: soft", "slope: 0, load: 1 kg, matrix: loads")], "suite.yaml:3: the gate selects no case"),
         (
             [("loads.yaml", R, "r2.yaml"), ("r2.yaml", "< 3", "< 4")],
-            'r2.yaml:17: duplicate id "V2"|requirements.yaml:.*"V2"',
+            'r2.yaml:19: duplicate id "V2"',
         ),
         ([("loads.yaml", A, "a2.yaml"), ("a2.yaml", "0.5", "0.6")], 'a2.yaml:8: duplicate id: the variant "soft"'),
         ([("loads.yaml", "load:", "matrix:")], 'loads.yaml:6: in a suite, "matrix"'),
-        ([(R, "- id: V2", "- id: V2\n    cases: {matrix: lods}")], 'requirements.yaml:19: .*"lods"'),
-        ([(R, "- id: V2", "- id: V2\n    cases: {wind: 3}")], 'requirements.yaml:19: .*"wind"'),
+        ([(R, "- id: V2", "- id: V2\n    cases: {matrix: lods}")], 'requirements.yaml:20: .*"lods"'),
+        ([(R, "- id: V2", "- id: V2\n    cases: {wind: 3}")], 'requirements.yaml:20: .*"wind"'),
     ],
 )
 def test_a_suite_that_cannot_be_run_is_refused_at_its_line(suite, edits, message):
@@ -155,3 +155,17 @@ def test_a_suite_that_cannot_be_run_is_refused_at_its_line(suite, edits, message
     with pytest.raises(BadInput, match=message):
         vv.load_matrix(S)
     suite.vv("check", S, expect=2)
+
+
+def test_gates_on_different_designs_and_a_waiver_that_lifts_nothing_are_told(suite):
+    suite.edit(S, "gate: {CTL: soft}", "")
+    suite.append(M, "gate: {CTL: soft}")
+    suite.append("loads.yaml", "gate: {CTL: hard}")
+    suite.append(R, "waivers: [{id: W, verifier: V2, cases: {CLT: hard}, reason: known, expires: 2999-01-01}]")
+    done = suite.vv("run", S, "--no-pdf", expect=1)
+    assert (
+        "W lifts no failure of V2: no failing case has the CLT" in done.stdout and 'did you mean "CTL"' in done.stderr
+    )
+    suite.edit(R, "CLT", "CTL")
+    said = suite.vv("run", S, "--no-pdf", expect=0).stdout
+    assert "no one design was shown to pass: matrix gates soft; loads gates hard" in said and "supports" not in said

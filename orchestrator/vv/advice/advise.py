@@ -79,6 +79,15 @@ def _decision(snapshot: ProjectSnapshot, designs: Sequence[Design]) -> str:
         return "No design passes any case, so the designs are not distinguishable overall."
     low, high = map(share, best.tally.interval)
     record = f"passes {best.tally.passed} of {count(best.tally.cases, 'case')} (95 % interval {low} to {high})"
+    apart = [design for design in others if design.against_first and not design.against_first.shared]
+    others = [design for design in others if design not in apart]
+    if apart:
+        record += f", met none of the conditions of {count(len(apart), 'other design')}"
+    if not others:
+        return (
+            f"The highest score is that of {design_name(best.factors, snapshot.factors)}, "
+            f"which {record}, and so cannot be compared."
+        )
     close = [design for design in others if not design.behind_leader]
     if not close:
         return (

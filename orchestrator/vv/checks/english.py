@@ -52,6 +52,19 @@ def _clause(node: Node, is_top: bool = False) -> str:
             return f"{_side(parts[0].args[0])} is none of {listing(map(_noun, parts[0].args[1:]))}"
         case "not" if not _is_clause(parts[0]):
             return f"{_noun(parts[0])} is false"
+        case "not" if parts[0].op in COMPARISONS:
+            left, right = parts[0].args
+            return " ".join(
+                filter(
+                    None,
+                    [
+                        _side(left),
+                        "is" if parts[0].op == "!=" else "is not",
+                        _IS[parts[0].op.replace("!", "=")],
+                        _noun(right),
+                    ],
+                )
+            )
         case "not":
             return f"it is not so that {_joined(parts[0], 'not', is_top)}"
         case "and" | "or":
@@ -69,6 +82,8 @@ def _clause(node: Node, is_top: bool = False) -> str:
         return function.words.format(f"whether {_clause(parts[0])}" if _is_clause(parts[0]) else _side(parts[0]))
     if function.kind == "edge" and not _is_clause(parts[0]):
         return f"{_noun(parts[0])} becomes {'true' if node.name == 'rises' else 'false'}"
+    if node.name == "eventually" and node.window and parts[0].op == "not":  # or "not within" would read as never
+        return f"at some time {_when(node, function, is_top).removeprefix('at some time ')}, {_clause(parts[0])}"
     operands = (_clause(part) if node.name == "always" else _joined(part, "not") for part in parts)
     return function.words.format(*operands, window=_when(node, function, is_top))
 
@@ -77,7 +92,8 @@ def _joined(node: Node, op: str, is_top: bool = False) -> str:
     """In brackets where the words alone would not show what belongs together."""
     function = _function(node)
     is_open = function is not None and function.kind in ("future", "past") and not (is_top and op in ("and", "or"))
-    is_loose = is_open or (node.op in ("implies", "or", "and") and node.op != op and (op, node.op) != ("or", "and"))
+    is_open |= node.op == "not" and node.args[0].op not in (*COMPARISONS, "in") and _is_clause(node.args[0])
+    is_loose = is_open or (node.op in ("implies", "or", "and") and node.op != op)
     return f"({_clause(node, is_top)})" if is_loose else _clause(node, is_top)
 
 

@@ -77,8 +77,8 @@ class Evaluation:
         self.log, self.inputs, self.is_cut_short = log, inputs, is_cut_short
         self.timeline = Timeline(log, max_gap, dense)
         self.time, self.start, self.end = self.timeline.time, self.timeline.start, self.timeline.end
-        # A verdict must hold whether the last sample lasts no time or a usual step. If the case went on, it lasts one.
-        self._tails = (1.0,) if is_cut_short else (0.0, 1.0)
+        # A verdict must hold whether the last sample lasts no time or a usual step. If the case went on, it lasts some.
+        self._tails = (1e-3 if is_cut_short else 0.0, 1.0)
         self._codes: dict[str, int] = {}
         self._known: dict[tuple[int, object], tuple[Term, Any]] = {}
 

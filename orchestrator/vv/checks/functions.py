@@ -50,6 +50,20 @@ class Function:
         return count == len(self.takes) or (self.takes_more and count > len(self.takes))
 
 
+def _without_residue(result: Any, size: Any) -> Any:
+    """Converting a unit leaves a few bits of rounding, which must not count against a limit of 0."""
+    is_residue = np.abs(result) < 1e-15 * size
+    return np.where(is_residue & (result % 1 != 0), 0.0, result) if is_residue.any() else result
+
+
+def _added(left: Any, right: Any) -> Any:
+    return _without_residue(np.add(left, right), np.abs(right))
+
+
+def _subtracted(left: Any, right: Any) -> Any:
+    return _without_residue(np.subtract(left, right), np.abs(right))
+
+
 def _divided(left: Any, right: Any) -> Any:
     return np.divide(left, np.where(right == 0, np.nan, right))
 
@@ -70,7 +84,7 @@ def _clipped(x: Any, low: Any, high: Any) -> Any:
 
 
 def _looked_up(x: Any, *table: float) -> Any:
-    return np.interp(x, table[::2], table[1::2])
+    return _without_residue(np.interp(x, table[::2], table[1::2]), np.abs(table[1::2]).max())
 
 
 def _hypot(a: Any, b: Any) -> Any:
@@ -105,8 +119,8 @@ _rules, _stats = unit_rules, statistics
 
 # fmt: off
 OPERATORS = (
-    Function("+", "pointwise", _TWO, _rules.of_sum, "{0} plus {1}", np.add, rising(operator.add)),
-    Function("-", "pointwise", _TWO, _rules.of_sum, "{0} minus {1}", np.subtract, estimates.of_difference),
+    Function("+", "pointwise", _TWO, _rules.of_sum, "{0} plus {1}", _added, rising(operator.add)),
+    Function("-", "pointwise", _TWO, _rules.of_sum, "{0} minus {1}", _subtracted, estimates.of_difference),
     Function("*", "pointwise", _TWO, _rules.of_product, "{0} times {1}", np.multiply, estimates.of_product),
     Function("/", "pointwise", _TWO, _rules.of_product, "{0} divided by {1}", _divided, estimates.of_quotient),
     Function("**", "pointwise", _TWO, _rules.of_power, "{0} to the power of {1}", _raised),

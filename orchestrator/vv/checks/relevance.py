@@ -13,7 +13,7 @@ from vv.checks.conditions import Condition
 from vv.checks.evaluate import TOP, Evaluation, Stance
 from vv.checks.functions import FUTURE, TEMPORAL
 from vv.checks.log import Flags, Floats
-from vv.checks.series import held_at, held_on, joined_times, on_common_times
+from vv.checks.series import held_on, joined_times, on_common_times
 from vv.checks.terms import COMPARISONS, LOGIC, Term
 from vv.checks.windows import Window, stretch
 
@@ -170,7 +170,11 @@ class Relevance:
         if not asked.size:
             return
         self.overdue.append((time[asked[is_late]], window.closes))
-        opened = np.maximum(held_at(time, time[asked] + window.opens), asked) if window.opens else asked
+        opened = (
+            np.minimum(temporal.window_rows(time, window, is_ahead=True)[0][asked], len(time) - 1)
+            if window.opens
+            else asked
+        )
         answers = np.where(goal.on(time).truth > 0, time, np.inf)
         delays = np.maximum(np.minimum.accumulate(answers[::-1])[::-1][opened] - time[asked], window.opens)
         delay = float(f"{delays[is_late | np.isfinite(delays)].max(initial=window.opens):.9g}")

@@ -75,7 +75,9 @@ def weighted_means(time: Floats, values: Floats, spans: Floats, own: Floats, fir
         while grown < i:
             ahead, ahead_weight = ahead + values[grown] * spans[grown], ahead_weight + spans[grown]
             grown += 1
-        part = max(spans[low] - max(time[i] - length - time[low], 0.0), 0.0) if low < i else 0.0
+        part = spans[low] if low < i else 0.0
+        if low < i and time[low] < time[low + 1]:  # it holds as the window opens, and shares its span with no other
+            part = max(time[low + 1] - max(time[i] - length, time[low]), 0.0)
         weight = part + behind_weight[low] + ahead_weight + own[i]
         total = values[low] * part + behind[low] + ahead + values[i] * own[i]
         out[i] = total / weight if weight > 0 else values[i]

@@ -38,7 +38,11 @@ class Samples:
 
     @functools.cached_property
     def picked(self) -> Floats:
-        return self.values if self.chosen is None else self.values[self.chosen]
+        return self._picked(self.values)
+
+    @functools.cached_property
+    def _rows(self) -> Indices | None:
+        return None if self.chosen is None else np.flatnonzero(self.chosen)
 
     @functools.cached_property
     def has_missing(self) -> bool:
@@ -49,7 +53,7 @@ class Samples:
         return not (self.has_missing or self.unseen_before or self.unseen_after)
 
     def _picked(self, per_sample: Floats) -> Floats:
-        return per_sample if self.chosen is None else per_sample[self.chosen]
+        return per_sample if self._rows is None else per_sample.take(self._rows)
 
     @functools.cached_property
     def lasts_until(self) -> float:
@@ -99,7 +103,12 @@ def samples_within(
 
 def selected(samples: Samples, where: Floats) -> Samples:
     """Only those for which a condition holds. Where that is unknown, the sample is missing."""
-    return replace(samples, values=np.where(np.isnan(where), np.nan, samples.values), chosen=where != 0)
+    is_unknown = np.isnan(where)
+    return replace(
+        samples,
+        values=np.where(is_unknown, np.nan, samples.values) if is_unknown.any() else samples.values,
+        chosen=where != 0,
+    )
 
 
 def _rounded(seconds: float) -> float:

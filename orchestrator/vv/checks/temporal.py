@@ -34,6 +34,8 @@ def at_start(hold: Condition | None, goal: Condition, window: Window, beyond: in
         held = np.minimum.accumulate(np.concatenate([[_TRUE], hold.truth[:until]]))
         held_by = np.fmin.accumulate(np.concatenate([[np.inf], hold.margin[:until]]))
         truth, margin = np.minimum(truth, held[rows]), np.minimum(margin, held_by[rows])
+        if truth.size and time[rows.start] < within.opens - tolerance(time) and hold.truth[rows.start] <= 0:
+            truth[0] = min(truth[0], 0)  # see `_doubted_between_samples`
         unseen = min(unseen, int(held[rows.stop if window.closes_from_end and window.closes else -1]), 0)
     unseen = max(unseen, 0) if within.starts_early else unseen
     return int(truth.max(initial=unseen)), float(np.fmax.reduce(margin, initial=-np.inf))
@@ -58,6 +60,8 @@ def ahead(hold: Condition | None, goal: Condition, window: Window, beyond: int, 
     slack, opening, closing = tolerance(time), window.opening(time, end), window.closing(time, end)
     first, last = sliding.windows(time, opening, closing, slack)
     truth, margin = _searched(hold, goal, first, last, has_wait=window.opens_from_end or window.opens > 0)
+    if hold is not None and (window.opens or window.opens_from_end):
+        _doubted_between_samples(truth, hold, first, time.take(first, mode="clip") < opening - slack)
     if window.closes_from_end:
         unknown: slice | Flags = slice(None) if beyond >= 0 else first > last
     else:
@@ -82,6 +86,8 @@ def behind(hold: Condition | None, goal: Condition, window: Window | None, early
     truth, margin = _searched(
         hold, goal, count - 1 - last[::-1], count - 1 - first[::-1], has_wait=bool(window and window.opens)
     )
+    if hold is not None and window and window.opens:
+        _doubted_between_samples(truth, hold, count - 1 - last[::-1], (time[last] < time - window.opens - slack)[::-1])
     if window:
         _open(truth, hold, slice(count - int(np.searchsorted(time, begins + window.closes - slack)), None))
     return _begun(
@@ -116,6 +122,14 @@ def _searched(
         truth = np.minimum(truth, -sliding.largest(-hold.truth, now, waiting, _FALSE))
         margin = np.minimum(margin, -sliding.largest(-hold.margin, now, waiting, -np.inf))
     return truth, margin
+
+
+def _doubted_between_samples(truth: Truths, hold: Condition, first: Indices, is_between: Flags) -> None:
+    """A goal may hold into a window from the sample before it. If `hold` ended on that very sample, it is not shown
+    to have lasted until the window.
+    """
+    rows = is_between & (hold.truth.take(first, mode="clip") <= 0)
+    truth[rows] = np.minimum(truth[rows], 0)
 
 
 def _open(truth: Truths, hold: Condition | None, rows: slice | Flags) -> None:

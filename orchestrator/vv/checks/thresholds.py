@@ -35,7 +35,7 @@ def thresholds(check: Term, is_guard: bool = False, conditions: tuple[Term, ...]
     if check.op in ("is_true", "changes", "missing"):
         yield from _watched(check.args[0], None, is_guard)
     for index, argument in enumerate(check.args):
-        selects = (check.op in ("implies", "if") and index == 0) or (check.op == "at" and index == 1)
+        selects = check.op in ("implies", "if") and index == 0
         below = (*conditions, check.args[0]) if check.op == "implies" and index and check.varies else conditions
         yield from thresholds(
             argument,

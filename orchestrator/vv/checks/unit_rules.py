@@ -96,6 +96,8 @@ def of_comparison(term: Term) -> Term:
     left, right = term.args
     is_known = not term.uses("unknown")
     typed = (right.unit, *conversion(term.op, left, right)) if left.unit and right.unit and is_known else None
+    if right.op in ("*", "/", "**") and all(part.unit and part.unit != ONE for part in right.args):
+        typed = None  # nobody typed the unit of 115 % * rated
     left, right = aligned(term.op, left, right)
     return replace(term, args=(left, right), unit=left.unit, typed=typed)
 

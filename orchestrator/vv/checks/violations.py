@@ -51,6 +51,16 @@ def _of_the_whole(evaluation: Evaluation, term: Term, stance: Stance) -> Spans:
     counted = next((side for side in term.args if side.op in ("duration", "count", "longest")), None)
     if counted and (term.op if counted is term.args[0] else MIRRORED[term.op])[0] in "<=":
         return _spans(evaluation, evaluation.condition(counted.args[0]), counted)
+    left, right = term.args
+    for moment, limit, op in ((left, right, term.op), (right, left, MIRRORED[term.op])):
+        if moment.op in ("time_of", "settles") and op[0] == "<":  # from when it was due until it came
+            came = evaluation.start + evaluation.figure(moment)
+            return [
+                (
+                    min(evaluation.start + evaluation.figure(limit), evaluation.end),
+                    came if came < evaluation.end else evaluation.end,
+                )
+            ]
     statistic = next((part for part in term.walk() if part.op in STATISTICS), None)
     return crossings(evaluation, term) or (_whole_window(evaluation, statistic) if statistic else [])
 

@@ -12,6 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from vv.base.problems import BadInput, Location
+from vv.base.tables.archives import ZIP, open_zip
 from vv.base.tables.files import read_tables
 from vv.base.tables.table import Table, tidy
 from vv.base.tables.writing import unguarded
@@ -25,6 +26,11 @@ _Row = dict[str, list[str]]  # the cells under each header; Jira repeats a heade
 def read_sheets(path: Path, content: bytes, mapping: Mapping[str, str], remarks: Remarks) -> Bundle:
     tables = list(read_tables(path, content, lambda name: names.is_usual(name) or names.is_mapped(name, mapping)))
     names.check_mapping(mapping, [header for table in tables for header in table.header])
+    members = open_zip(content, path).namelist() if content.startswith(ZIP) else ()
+    if pictures := [name.rpartition("/")[2] for name in members if name.startswith("xl/media/")]:
+        remarks.add(
+            "Left out, as pictures in a workbook are not read; save each, and name it under attachments", *pictures
+        )
     rows: list[tuple[Table, int, _Row, dict[str, str]]] = []
     for table in tables:
         headers = [unguarded(header) or f"Column {index}" for index, header in enumerate(table.header, 1)]

@@ -59,8 +59,8 @@ def find_logs(paths: Sequence[Path], options: LogOptions, wanted: Wanted, proble
     for where, column, flag in (
         own for own in overruled if own[2] in supplied
     ):  # it was meant for the logs with no unit
-        given = split_header(options.columns[flag])[1]
-        hint = f'add --column "{column.header}=({column.unit})" to keep it, or --column "{column.header}=({given})"'
+        given, whole = split_header(options.columns[flag])[1], f"{column.name} ({column.unit})"
+        hint = f'add --column "{whole}=({column.unit})" to keep it, or --column "{whole}=({given})"'
         problems.error(where, f'"{column.name}" is in {column.unit} here, but --column "{flag}" says {given}', hint)
     for path in (path for path, inside in listed.items() if logs.isdisjoint(map(os.path.realpath, inside))):
         hint = f"logs end in {', '.join(plugins.names(plugins.LOG_FORMATS))}"

@@ -45,25 +45,21 @@ class LogFile:
                 self.rivals.update({column.name: self.columns[-1]} if number == 2 else {})
         self.overruled: list[tuple[Column, str]] = []  # those that a flag gave another unit, without naming theirs
         self.supplied: set[str] = set()  # the flags that gave a column its first unit
-        self._settled = {
-            column.header
-            for column in self.columns
-            for old in options.columns
-            if column.unit and tidy(old).casefold() == column.header.casefold() != column.name
-        }
+        self._stated = {column.header: column.unit for column in self.columns}
         self.renamed = [old for old, new in options.columns.items() if self._rename(old, new)]
         texts = (column.cells for column in self.columns if isinstance(column.cells, list))
         self._commas = any(shows_decimal_commas(cells[:1000]) for cells in texts)
 
     def _rename(self, old: str, new: str) -> bool:
-        found = _named(self.columns, old)[:1]
+        found, named_unit = _named(self.columns, old)[:1], split_header(old)[1]
+        if found and named_unit and named_unit != self._stated[found[0].header] and self.options.is_one_of_many:
+            return False  # it names the unit that another log states
         for column in found:
-            name, unit = split_header(new)
-            is_by_name = tidy(old).casefold() != column.header.casefold() or column.header.casefold() == column.name
-            if unit and column.unit not in (None, unit) and is_by_name:
-                unit = None if column.header in self._settled else unit
+            (name, unit), stated = split_header(new), self._stated[column.header]
+            if unit and stated not in (None, unit, named_unit):
+                unit = None if (column.name, stated) in map(split_header, self.options.columns) else unit
                 self.overruled += [(column, old)] if unit else []
-            self.supplied.update([old] if unit and column.unit is None else [])
+            self.supplied.update([old] if unit and stated is None else [])
             index = next(index for index, other in enumerate(self.columns) if other is column)
             self.columns[index] = replace(column, name=name or column.name, unit=unit or column.unit)
             self.rivals = {

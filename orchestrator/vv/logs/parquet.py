@@ -6,6 +6,7 @@ import contextlib
 import json
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,9 @@ def read(content: bytes, path: Path) -> Columns:
             seconds = [np.nan if tick is None else (tick - origin) / per_second for tick in ticks]
             columns.append(Column(field.name, split_header(field.name)[0], "s", np.array(seconds, np.float64)))
         else:
-            cells = [cell.decode(errors="replace") if isinstance(cell, bytes) else cell for cell in values.to_pylist()]
+            cells: list[Any] = [
+                cell.decode(errors="replace") if isinstance(cell, bytes) else cell for cell in values.to_pylist()
+            ]
             is_number = any(is_it(kind) for is_it in (pa.types.is_integer, pa.types.is_floating, pa.types.is_boolean))
             is_long = pa.types.is_integer(kind) and abs(next(filter(None, cells), 0)) > 2**53  # too long for a float
             own = np.array(cells, np.float64) if is_number and not is_long else list(map(cell_text, cells))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from vv.base.problems import BadInput, Location, Problems, suggest
 from vv.plan.cases import Case
@@ -73,7 +74,12 @@ def verifier_selections(
     for name, check in ((name, check) for name, check in specification.checks.items() if name not in leave):
         if check.cases:
             levels = {key: own for key, own in check.cases.levels.items() if key != MATRIX or key in factors}
-            applies[name] = resolved(Selection(levels, check.cases.where), f"verifier {name}", factors, problems)
+            own = Problems()
+            applies[name] = resolved(Selection(levels, check.cases.where), f"verifier {name}", factors, own)
+            elsewhere = (
+                "" if MATRIX in factors else f"; if only another matrix has it, add {MATRIX}: NAME to these cases"
+            )
+            problems.extend(replace(problem, hint=problem.hint + elsewhere) for problem in own)
         if isinstance(check.reference, Selection):
             references[name] = resolved(check.reference, f"the reference of verifier {name}", factors, problems)
     return applies, references

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 
 from markupsafe import Markup
 
+from vv.advice.faults import is_faulty
 from vv.checks.verdict import WORST_FIRST
 from vv.report.content import ReportContent
 from vv.report.drawing.shapes import Drawing
@@ -139,6 +140,12 @@ class View:
         return [
             (m.name, "; ".join(f"{key.lower()} {text}" for key, text in m.setup.items())) for m in self.snapshot.members
         ]
+
+    @property
+    def spared_by_faults(self) -> list[str]:
+        """Of the verifiers that never failed."""
+        faulty = [case for case in self.results.cases if is_faulty(self.snapshot, case)]
+        return [name for name in self.results.advice.never_broken if not any(c.verifiers[name].counts for c in faulty)]
 
     def tally_at_gate(self, verifier: str) -> Tally:
         return tally(self.content.deciding, verifier)

@@ -34,8 +34,9 @@ def rates(
 ) -> tuple[Rate, ...]:
     """Of each design to which it applies. `partial` says why the cases are no fair sample, if they are none."""
     applicable = [case for case in cases if case.verifiers[verifier.id].verdict != "not_applicable"]
+    unnamed = "no variant, such as recordings" if any(factor.is_design for factor in snapshot.factors) else ""
     return tuple(
-        _rate(dict(design), design_name(dict(design), snapshot.factors), verifier, own, partial)
+        _rate(dict(design), design_name(dict(design), snapshot.factors) or unnamed, verifier, own, partial)
         for design, own in by_design(snapshot, applicable).items()
     )
 
@@ -56,7 +57,7 @@ def _rate(design: dict[str, str], title: str, verifier: VerifierText, cases: lis
         low, high = lower_bound(passed, total, confidence), 1 - lower_bound(failed, total, confidence)
     verdict: Verdict = "pass" if _reaches(low, rate) else "inconclusive" if _reaches(high, rate) else "fail"
     asked = f"{100 * rate:g} %" + (f" at {100 * confidence:g} % confidence" if confidence else "")
-    text = f"{name} passes in {passed} of {count(total, 'case')}{f' of {title}' if design else ''}, against {asked}"
+    text = f"{name} passes in {passed} of {count(total, 'case')}{f' of {title}' if title else ''}, against {asked}"
     needed = None
     if partial:
         verdict, text = "inconclusive", f"{text}, but {partial}"

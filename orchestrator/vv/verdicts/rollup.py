@@ -192,9 +192,10 @@ def conclude(
     }
     is_complete = selection is None and not interrupted
     partial = "a search chose the cases" if search else "" if is_complete else PARTIAL
-    whole = gated = _Rollup(snapshot, cases, evidence, "case", partial)
+    run = "" if is_complete else " that was run"
+    whole = gated = _Rollup(snapshot, cases, evidence, f"case{run}", partial)
     if gate != "none" and not all(case.gated for case in cases):
-        gated = _Rollup(snapshot, [case for case in cases if case.gated], evidence, "gated case", partial)
+        gated = _Rollup(snapshot, [case for case in cases if case.gated], evidence, f"gated case{run}", partial)
         for name, own in gated.verifiers.items():
             if own.verdict == "unverified" and whole.verifiers[name].verdict == "pass":
                 whole.verifiers[name] = own

@@ -81,11 +81,11 @@ def check_path(path: Path, wording: bool = True) -> Checked:
 
 
 def _check_suite(file: Path, problems: Problems) -> tuple[Specification | None, list[Path]]:
-    from vv.project.suite.definition import read_suite
+    from vv.project.suite.definition import files_named_by, read_suite
     from vv.workflows.suites import plan_suite
 
     if (suite := read_suite(file, problems)) is None:
-        return None, []
+        return None, files_named_by(file)
     own = Problems()
     try:
         plan_suite(suite, own, run_scripts=False)

@@ -52,7 +52,9 @@ def plan_suite(suite: Suite, problems: Problems, run_scripts: bool = True) -> Pl
     members = [_checked(member, applies, problems) for member in members]
     gate, gates = _gates(suite, members, known, of_selections)
     problems.raise_errors()
-    waived = {w.id: with_labels(w.cases, w.id, known, Problems()) for w in specification.waivers if w.cases}
+    of_waivers = Problems()
+    waived = {w.id: with_labels(w.cases, w.id, known, of_waivers) for w in specification.waivers if w.cases}
+    problems.extend(replace(problem, severity="warning") for problem in (of_waivers if is_whole else ()))
     files = [suite.file, *specification.files, suite.layout_file, *(entry.layout_file for entry in suite.recordings)]
     return PlannedRun(
         name=suite.name,

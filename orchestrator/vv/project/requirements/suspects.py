@@ -46,7 +46,11 @@ def fingerprint(item: Requirement | Verifier, definitions: Mapping[str, Definiti
             )
             reference = check.reference.name if isinstance(check.reference, Path) else check.reference
             more = {"lasts": check.lasts, "cases": check.cases, "rate": check.pass_rate, "confidence": check.confidence}
-            parts += ["".join(text.split()), str(gap), *("".join(d.formula.split()) + d.use + d.unit for d in used)]
+            parts += [
+                "".join(text.split()),
+                str(gap),
+                *("".join(d.formula.split()) + d.use + d.unit + d.sha256 for d in used),
+            ]
             parts += [f"{key} {value}" for key, value in (more | {"reference": reference}).items() if value]
         case Tests(files=files, names=names):
             parts += [*sorted(files), "", *sorted(names)]

@@ -146,3 +146,11 @@ def _recordings(top: Fields, node: Node) -> RecordingsEntry:
         layout_file=one_file(fields, "report"),
         where=fields.at("name"),
     )
+
+
+def files_named_by(path: Path) -> list[Path]:
+    """The matrices of a suite that has errors, and their requirements. Alone they would show errors that are none."""
+    top = Fields.of_file(path, "the suite", SUITE_FILE, Problems())
+    files = list(_matrix_files(top, path)) if top else []
+    found = (read_matrix(file, Problems(), in_suite=True)[1] for file in files)
+    return [*files, *(file for specification in found if specification for file in specification.files)]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from vv.base.formatting import count
-from vv.project.matrix.definition import MATRIX
 from vv.store.level_names import factor_name, level_name
 from vv.store.results import Design, Effect, Results
 from vv.store.snapshot import ProjectSnapshot
@@ -62,8 +61,11 @@ def effect(found: Effect, snapshot: ProjectSnapshot, results: Results) -> str:
     )
 
 
-def worth_telling(effects: tuple[Effect, ...]) -> list[Effect]:
-    """The largest that are sure, and the largest of single factors that are not."""
+def worth_telling(effects: tuple[Effect, ...], is_suite: bool) -> list[Effect]:
+    """The largest that are sure, and the largest of single factors that are not.
+
+    In a suite, an unsure gap is more likely that between unlike matrices.
+    """
     return [e for e in effects if e.significant][:4] + [
-        e for e in effects if not e.significant and len(e.factors) == 1 and e.factors != (MATRIX,) and e.size >= 0.1
+        e for e in effects if not e.significant and len(e.factors) == 1 and not is_suite and e.size >= 0.1
     ][:2]

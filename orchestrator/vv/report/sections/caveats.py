@@ -53,7 +53,12 @@ def case_remarks(case: CaseResult, short: set[int], verifier: str | None = None)
 
 
 def caveats(snapshot: ProjectSnapshot, results: Results) -> list[Caveat]:
-    return [*_of_cases(results), *_of_verifiers(snapshot, results), *_of_clocks(snapshot, results)]
+    return [
+        *_of_cases(results),
+        *_of_waivers(snapshot, results),
+        *_of_verifiers(snapshot, results),
+        *_of_clocks(snapshot, results),
+    ]
 
 
 def _were(cases: Sequence[CaseResult]) -> str:
@@ -100,6 +105,23 @@ def _of_cases(results: Results) -> Iterator[Caveat]:
         yield Caveat(f"{count(len(own), 'case')} had the very log of an earlier one, and so added no evidence.", own)
     if own := those(lambda case: case.reused):
         yield Caveat(f"{len(own):,} reused an earlier log, since nothing that it depends on has changed.")
+
+
+def _of_waivers(snapshot: ProjectSnapshot, results: Results) -> Iterator[Caveat]:
+    """Why one did not lift a failure that it may have been meant for."""
+    used = {name for case in results.cases for name in case.waived.values()} | {
+        own.waived for own in results.evidence.values()
+    }
+    for waiver in (waiver for waiver in snapshot.waivers if waiver.id not in used):
+        outcomes = (case.verifiers.get(waiver.verifier) for case in results.cases if case.gated)
+        if any(own and own.verdict == "fail" for own in (*outcomes, results.evidence.get(waiver.verifier))):
+            is_expired = waiver.expires.isoformat() < results.provenance.started[:10]
+            why = (
+                f"it expired on {waiver.expires}"
+                if is_expired
+                else f"no failing case has the {listing(waiver.cases)} that it names"
+            )
+            yield Caveat(f"{waiver.id} lifts no failure of {waiver.verifier}: {why}.")
 
 
 def _of_verifiers(snapshot: ProjectSnapshot, results: Results) -> Iterator[Caveat]:

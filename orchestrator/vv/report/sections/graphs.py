@@ -95,7 +95,7 @@ def _add_limit(graph: Graph, plan: PlotPlan, threshold: Threshold, unit: Unit, e
         return []
     factor, shift = (threshold.curve.unit or unit).to(unit)
     lines = [(own * factor, offset * factor + shift) for own, offset in threshold.lines]
-    scope = f" on the {threshold.applies_to}" if threshold.applies_to else ""
+    scope = {"": "", "at": " at one moment"}.get(threshold.applies_to, f" on the {threshold.applies_to}")
     if limit.varies:
         curve = _curve(plan.x, limit, limit.unit or ONE, evaluation)
         graph.limit_curves.extend(Curve(curve.x, curve.y * own + offset) for own, offset in lines)

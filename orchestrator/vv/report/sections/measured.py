@@ -72,7 +72,7 @@ def share_left(outcome: Outcome) -> float | None:
 
 
 def worst_cases(cases: Sequence[CaseResult], verifier: str) -> list[CaseResult]:
-    """Of those to which it applies: worst verdict first, then least headroom, with vacuous passes last."""
+    """Of those to which it applies: worst verdict first, then least headroom, with vacuous or waived last."""
     own = [case for case in cases if case.verifiers[verifier].verdict != "not_applicable"]
     is_one_kind = (
         len({unit_of(o.unit).dimension for case in own if (o := case.verifiers[verifier]).headroom is not None}) < 2
@@ -86,6 +86,6 @@ def worst_cases(cases: Sequence[CaseResult], verifier: str) -> list[CaseResult]:
             room = (
                 -math.inf if o.verdict == "fail" and o.limit is not None else math.inf if o.margin is None else o.margin
             )
-        return WORST_FIRST.index(o.verdict), o.untested, room
+        return WORST_FIRST.index(o.verdict), o.untested or verifier in case.waived, room
 
     return sorted(own, key=badness)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import collections
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from vv.base.formatting import count, some_of
+from vv.base.formatting import count, listing, some_of
 from vv.checks.verdict import WORST_FIRST, Outcome, Verdict
 from vv.project.matrix.definition import MATRIX
 from vv.report.sections.measured import share_left, worst_cases
 from vv.store.level_names import case_name
 from vv.store.results import CaseResult, Results, Tally
 from vv.store.snapshot import ProjectSnapshot, RequirementText
-from vv.verdicts.rollup import checked_verdicts, never_triggered
+from vv.verdicts.rollup import PARTIAL, checked_verdicts, never_triggered
 from vv.verdicts.scores import by_design, deciding_cases, tally
 
 MOST_COLUMNS = 48
@@ -24,6 +25,7 @@ class WorstCase:
 
     verifier: str
     case: CaseResult
+    is_equality: bool
 
     @property
     def outcome(self) -> Outcome:
@@ -69,16 +71,21 @@ class Shortfall:
 
 def statuses(snapshot: ProjectSnapshot, results: Results) -> dict[str, RequirementStatus]:
     cases, methods = deciding_cases(results), {verifier.id: verifier.method for verifier in snapshot.verifiers}
-    ranked = {v.id: WorstCase(v.id, own[0]) for v in snapshot.checks if (own := worst_cases(cases, v.id))}
+    ranked = {
+        v.id: WorstCase(v.id, own[0], "==" in v.check and not own[0].verifiers[v.id].headroom)
+        for v in snapshot.checks
+        if (own := worst_cases(cases, v.id))
+    }
     telling = {name: w for name, w in ranked.items() if w.outcome.verdict != "pass" or w.outcome.value is not None}
 
     def status(r: RequirementText) -> RequirementStatus:
         result, checks = results.requirements[r.id], [name for name in r.verified_by if methods[name] == "check"]
         is_gated = result.gate_verdict is not None and results.complete
+        reason = result.gate_reason if is_gated else result.gate_reason or result.reason
         return RequirementStatus(
             r,
             result.gate_verdict or result.verdict,
-            result.gate_reason if is_gated else result.gate_reason or result.reason,
+            f"it passes so far, but {PARTIAL}" if reason == PARTIAL else reason,
             result.waived,
             tuple(dict.fromkeys(methods[name] for name in r.verified_by)),
             tally(cases, *checks) if checks and cases else None,
@@ -95,7 +102,7 @@ def weakest(found: Sequence[RequirementStatus], most: int = 3) -> list[tuple[Req
         for s in found
         if s.verdict == "pass"
         for w in s.worst
-        if w.outcome.verdict == "pass" and w.outcome.headroom and share_left(w.outcome) is not None
+        if w.outcome.verdict == "pass" and not w.is_equality and share_left(w.outcome) is not None
     ]
     distinct = {
         status.requirement.id: (status, worst)
@@ -137,6 +144,21 @@ def by_designs(snapshot: ProjectSnapshot, results: Results) -> list[VerdictColum
         if groups[1:]
         else []
     )
+
+
+def gated_designs_differ(results: Results, snapshot: ProjectSnapshot) -> str:
+    """Where no one variant of a component is gated in all the matrices that have it."""
+    for factor in (factor for factor in snapshot.factors if factor.is_design and snapshot.members):
+        chosen: dict[str, dict[str, None]] = collections.defaultdict(dict)
+        for case in (case for case in results.cases if case.gated and factor.name in case.factors):
+            chosen[case.factors[MATRIX]][case.factors[factor.name]] = None
+        if results.complete and chosen and not set.intersection(*map(set, chosen.values())):
+            parts = (f"{member} gates {listing(levels)}" for member, levels in chosen.items())
+            return (
+                f"The matrices gate different designs of {factor.name}, so no one "
+                f"design was shown to pass: {'; '.join(parts)}."
+            )
+    return ""
 
 
 def beyond_the_gate(snapshot: ProjectSnapshot, results: Results) -> str:
@@ -197,7 +219,7 @@ def shortfalls(snapshot: ProjectSnapshot, results: Results, found: Sequence[Requ
         Shortfall("Not decided", "the evidence is incomplete", undecided),
         Shortfall("Never exercised", "the situation that it speaks of never occurred", unexercised),
         *([Shortfall("Not implemented", "no component answers for it", unbuilt)] if snapshot.components else []),
-        Shortfall("Waived", "it fails, and someone has accepted that", having(waived)),
+        Shortfall("Waived", "someone has accepted a failure of it; any other still counts", having(waived)),
         Shortfall(
             "Suspect",
             "a text changed, and its links have not been reviewed since",

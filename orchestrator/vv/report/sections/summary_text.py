@@ -13,6 +13,7 @@ from vv.checks.verdict import Verdict
 from vv.project.matrix.definition import MATRIX
 from vv.report.sections.measured import worst_cases
 from vv.report.sections.search import search_summary
+from vv.report.sections.status import gated_designs_differ
 from vv.store.level_names import describe, design_name
 from vv.store.results import CaseResult, Levels, Results
 from vv.store.snapshot import FactorText, ProjectSnapshot
@@ -64,6 +65,8 @@ def banner(snapshot: ProjectSnapshot, results: Results) -> Banner:
             lead,
             "Do not release." if verdict == "fail" else "The evidence is not enough for a release.",
         )
+    if mixture := gated_designs_differ(results, snapshot):
+        return Banner(verdict, "PASS", lead, mixture)
     is_part = results.search or any(verifier.left_to for verifier in snapshot.checks)
     waivers = ", given the waivers" if any(own.waived for own in results.requirements.values()) else ""
     return Banner(

@@ -108,7 +108,10 @@ def _most_telling(factors: Sequence[FactorText], cases: Sequence[CaseResult], ro
         scores = {factor.name: unexplained(factor) for factor in factors}
     return min(
         (factor for factor in factors if scores[factor.name] < np.inf),
-        key=lambda factor: scores[factor.name],
+        key=lambda factor: (
+            any(factor.name not in c.factors for c in cases if c.seed is not None),
+            scores[factor.name],
+        ),
         default=None,
     )
 

@@ -58,6 +58,7 @@ function remarks(cases) {
     "retried": (one) => one.retries.length,
     "ended early": (one) => one.ended_by,
     "vacuous for some verifier": (one) => Object.values(one.verifiers).some((outcome) => outcome.untested),
+    "failed under a waiver": (one) => Object.keys(one.waived).length,
     "reused": (one) => one.reused,
   };
   const found = Object.entries(tests).map(([words, test]) => [cases.filter(test).length, words]).filter(([count]) => count);
@@ -170,7 +171,7 @@ export async function runPage(id, options, left) {
       const result = run.results.get(one.number);
       const failed = Object.keys(result.verifiers).filter((name) => !["pass", "not_applicable"].includes(result.verifiers[name].verdict));
       const why = h("span", { class: "text" }, result.reason ?? failed.join(", "));
-      return row(h("a", { href: href(one), tabindex: -1 }, one.number), caseText(one, run.study.factors), verdict(stateOf(one)), why);
+      return row(h("a", { href: href(one), tabindex: -1 }, one.number), caseText(one, run.study.factors), [verdict(stateOf(one)), run.whole && run.whole.gate !== "none" && !result.gated && " (not gated)"], why);
     };
     fill(parts.list, ended.length > 0 && table(["Case", "Factors", "Verdict", "Not passed"], ended.map(line)));
   }
