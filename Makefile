@@ -17,7 +17,7 @@ pip = $(1)/bin/python -m pip install --quiet --disable-pip-version-check --no-co
 install = $(call pip,$(1),--constraint constraints.txt uv) \
 	&& $(1)/bin/uv pip install --quiet --python $(1)/bin/python $(2) || $(call pip,$(1),$(2))
 
-.PHONY: demo test test-all test-quick test-oldest install lint warm chaos bench system-demo system-test
+.PHONY: demo test test-all test-quick test-oldest install lint warm chaos mutate bench system-demo system-test
 
 demo: .venv/.demo  ## Run the 128-case study
 	$(BIN)/vv run testmatrix/matrix.yaml
@@ -50,6 +50,9 @@ warm: .venv/.dev  ## Compile the twin and the libraries once, and not in each of
 
 chaos: .venv/.dev  ## 200 kills at random moments, against an undisturbed run; SEED=1 for others
 	$(BIN)/python tests/disturb.py $(SEED)
+
+mutate: .venv/.dev  ## Plant faults in checks/ and verdicts/, and count those that the tests catch; ONLY=verdicts.rates
+	$(BIN)/python tests/mutation/run.py $(ONLY)
 
 bench: .venv/.dev  ## Speed and memory against baselines and peers; ONLY=search picks one part
 	$(BIN)/python benchmarks/run.py $(ONLY)

@@ -175,7 +175,7 @@ def faulted(felt_at):
         (
             CaseEvidence({}, faulted(1.5), log_of(0, 0)),
             "inconclusive",
-            "the case ended before its fault began: x is off",
+            "no component read its fault before the case ended: x is off",
         ),
         (CaseEvidence({}, faulted(1.5), log_of(0, 2)), "fail", None),
     ],

@@ -169,3 +169,28 @@ def test_gates_on_different_designs_and_a_waiver_that_lifts_nothing_are_told(sui
     suite.edit(R, "CLT", "CTL")
     said = suite.vv("run", S, "--no-pdf", expect=0).stdout
     assert "no one design was shown to pass: matrix gates soft; loads gates hard" in said and "supports" not in said
+
+
+def test_a_verifier_that_names_a_matrix_which_does_not_list_it_is_refused(suite):
+    suite.write(
+        "own.yaml", Path(R).read_text().replace("R1", "R8").replace("R2", "R9").replace("V1", "V8").replace("V2", "V9")
+    )
+    suite.edit("loads.yaml", R, "own.yaml")
+    add_verifier(suite, "check: max(accel) < 99 m/s^2, cases: {matrix: [matrix, loads]}")
+    with pytest.raises(BadInput, match=r"requirements.yaml:\d+.*V3 is to judge loads, whose requirements"):
+        run()
+
+
+def test_a_requirement_with_a_verifier_that_was_left_to_another_matrix_is_not_exported_as_a_pass(project):
+    project.edit(
+        R,
+        "verifiers:",
+        (
+            "  - {id: R3, verified_by: [V1, V3]}\nverifiers:\n  - {id: V3, "
+            "check: max(accel) < 0, cases: {matrix: other}}"
+        ),
+    )
+    project.vv("run", M, "--no-pdf", "--out", "out")
+    project.vv("export", M, "--run", "out", "--out", "x.csv", expect=0)
+    [row] = [line for line in Path("x.csv").read_text().splitlines() if line.startswith("R3")]
+    assert "inconclusive,V3 is left to other" in row

@@ -36,6 +36,13 @@ def broken_by_faults(snapshot: ProjectSnapshot, cases: Sequence[CaseResult]) -> 
     return found
 
 
+def undecided_with(snapshot: ProjectSnapshot, cases: Sequence[CaseResult], fault: str) -> list[CaseResult]:
+    """The cases with a set of faults in which it may have broken more than was seen."""
+    names = [factor.name for factor in snapshot.factors if factor.kind == "fault"]
+    own = (case for case in cases if any(case.factors.get(name) == fault for name in names))
+    return [case for case in own if any(one.verdict in ("error", "inconclusive") for one in case.verifiers.values())]
+
+
 def is_faulty(snapshot: ProjectSnapshot, case: CaseResult) -> bool:
     """A level with no fault has no description."""
     factors = next((m.factors for m in snapshot.members if m.name == case.factors.get(MATRIX)), snapshot.factors)

@@ -66,6 +66,8 @@ def write_whole(path: Path, content: bytes | str, draft_name: str) -> None:
 def missing_hint(path: Path) -> str:
     """A hint for a path that does not exist."""
     try:
+        if path.is_symlink():
+            return f"it is a link to {path.readlink()}"
         return suggest(path.name, sorted(entry.name for entry in path.parent.iterdir()))
     except OSError:
         return f"there is no folder {Location.of(path.parent)}"

@@ -14,11 +14,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from vv.base.units import SECOND
 from vv.checks.log import Floats
 from vv.checks.series import held_on, joined_times
+from vv.checks.terms import Term
 
 Truths = NDArray[np.int8]
 ROUNDING = 1e-9  # two values that differ by no more than this share of the larger are equal, unless both are whole
+CLOCK_ROUNDING = 1e-5  # seconds. That share of a Unix time stamp would be nearly two.
 _TESTS = {"<": np.greater, "<=": np.greater_equal, "==": np.greater_equal}  # of the margin against 0
 _TESTS |= {">": np.greater, ">=": np.greater_equal, "!=": np.greater}
 
@@ -75,22 +78,28 @@ def are_equal(left: float, right: float) -> bool:
     return not (float(left).is_integer() and float(right).is_integer())
 
 
-def difference(left: Any, right: Any) -> Floats:
-    """Of numbers or arrays; 0 where they differ only by rounding."""
+def most_rounding(comparison: Term) -> float:
+    """The largest difference between its sides that can be put down to rounding, however large they are."""
+    unit = comparison.args[0].unit
+    return CLOCK_ROUNDING / unit.to(SECOND)[0] if unit and unit.dimension == SECOND.dimension else math.inf
+
+
+def difference(left: Any, right: Any, most: float = math.inf) -> Floats:
+    """Of numbers or arrays; 0 where they differ only by rounding, which is never more than `most`."""
     apart = np.atleast_1d(np.subtract(left, right))
     size = np.abs(apart)
     scale = abs(left) if np.ndim(left) == 0 else np.abs(right)  # where the two are close, either will do
     if (close := np.flatnonzero((size <= 2 * ROUNDING * scale) & (size > 0))).size:
         a, b = (np.broadcast_to(side, apart.shape)[close] for side in (left, right))
         is_whole = (a == np.rint(a)) & (b == np.rint(b))
-        is_near = np.isfinite(size[close]) & (size[close] <= ROUNDING * np.maximum(np.abs(a), np.abs(b)))
+        is_near = np.isfinite(size[close]) & (size[close] <= (ROUNDING * np.maximum(abs(a), abs(b))).clip(max=most))
         apart[close[is_near & ~is_whole]] = 0.0
     return apart
 
 
-def compare(op: str, left: Any, right: Any) -> tuple[Truths, Floats]:
+def compare(op: str, left: Any, right: Any, most: float = math.inf) -> tuple[Truths, Floats]:
     """The truth and the margin of a comparison of numbers or arrays."""
-    margin = difference(right, left) if op[0] == "<" else difference(left, right)
+    margin = difference(right, left, most) if op[0] == "<" else difference(left, right, most)
     if op in ("==", "!="):
         margin = np.abs(margin) if op == "!=" else -np.abs(margin)
     truth = _TESTS[op](margin, 0).view(np.int8) * np.int8(2) - np.int8(1)

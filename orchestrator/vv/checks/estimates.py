@@ -32,11 +32,11 @@ class Estimate:
 UNKNOWN = Estimate(*ANYTHING, has_missing=True)
 
 
-def compared(op: str, left: Estimate, right: Estimate) -> tuple[int, float]:
+def compared(op: str, left: Estimate, right: Estimate, most_rounding: float = math.inf) -> tuple[int, float]:
     """The truth and the margin of a comparison, for every value in both ranges."""
 
     def at(op: str, one: float, other: float) -> tuple[int, float]:
-        truth, margin = compare(op, one, other)
+        truth, margin = compare(op, one, other, most_rounding)
         return int(truth[0]), float(margin[0])
 
     if not math.isnan(left.value + right.value):

@@ -256,15 +256,16 @@ class Evaluation:
 
     def _compared(self, term: Term) -> Condition:
         """On the clock of its operands; for two figures, at the log's start."""
+        rounding = conditions.most_rounding(term)
 
         def at(tail: float | None) -> Condition:
             sides = [self._number(argument, tail) for argument in term.args]
             op, sides = (term.op, sides) if sides[1:] else ("!=", [*sides, Estimate.exactly(0.0)])
             time, values = _on_one_clock(sides)
             if time is not None:
-                return Condition(time, *conditions.compare(op, *values))
+                return Condition(time, *conditions.compare(op, values[0], values[1], rounding))
             left, right = (side for side in sides if isinstance(side, Estimate))
-            return conditions.constant(self.time[:1], *estimates.compared(op, left, right))
+            return conditions.constant(self.time[:1], *estimates.compared(op, left, right, rounding))
 
         def work() -> Condition:
             found = at(None)
@@ -356,7 +357,8 @@ class Evaluation:
     def _truth_unseen(self, term: Term) -> int:
         """The truth of a condition at every sample after the log's end, where no signal has a say in it."""
         if term.op in COMPARISONS:
-            return estimates.compared(term.op, *map(self._unseen, term.args))[0]
+            left, right = map(self._unseen, term.args)
+            return estimates.compared(term.op, left, right)[0]
         if term.op not in LOGIC:
             return 0
         parts = (conditions.constant(self.time[:1], self._truth_unseen(part), math.nan) for part in term.args)

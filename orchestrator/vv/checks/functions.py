@@ -96,7 +96,7 @@ def _missing(series: Series) -> Condition:
 
 
 def _changes(series: Series) -> Condition:
-    truth, _ = conditions.compare("!=", series.values[1:], series.values[:-1])
+    truth, _ = conditions.compare("!=", series.values[1:], series.values[:-1], conditions.CLOCK_ROUNDING)
     return conditions.plain(series.time, np.concatenate([np.full(min(len(series.time), 1), -1, np.int8), truth]))
 
 

@@ -98,7 +98,7 @@ def _outcome(evaluation: Evaluation, check: Term) -> Outcome:
     )
     if check.op in COMPARISONS and not check.is_text:
         value, limit = (_finite(evaluation.figure(side)) for side in check.args)
-        headroom = outcome.margin if value is not None else None
+        headroom = None if value is None and outcome.failed_at is None else outcome.margin
         return replace(outcome, value=value, limit=limit, headroom=headroom, typed=_typed(check.typed))
     if not truth or (found := relevance.worst) is None or found.is_broken != (truth < 0):
         return outcome

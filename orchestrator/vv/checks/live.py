@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from vv.checks.conditions import are_equal
+from vv.checks.conditions import are_equal, most_rounding
 from vv.checks.functions import BY_OP, ops_of
 from vv.checks.resolve import Known, resolve
 from vv.checks.syntax import CheckError
@@ -65,10 +65,12 @@ def watcher(term: Term, parameters: Mapping[str, float | str] | None = None) -> 
 
 
 def _operation(term: Term) -> Callable[..., Any]:
+    rounding = most_rounding(term) if term.op in COMPARISONS else math.inf
+
     def compared(left: Any, right: Any = 0.0) -> float:
         if left != left or right != right:
             return 0.0
-        right = left if not term.is_text and are_equal(left, right) else right
+        right = left if not term.is_text and are_equal(left, right) and abs(left - right) <= rounding else right
         return 1.0 if _TESTS.get(term.op, operator.ne)(left, right) else -1.0
 
     def computed(*values: float) -> float:

@@ -80,7 +80,8 @@ def crossings(evaluation: Evaluation, comparison: Term) -> Spans:
         allowed = {"max": "<", "min": ">"}.get(figure.op)
         if allowed and (op[0] == allowed or op == "=="):
             series = evaluation.series(figure.args[0])
-            truth, _ = conditions.compare(op.replace("==", allowed + "="), series.values, evaluation.figure(limit))
+            each, rounding = op.replace("==", allowed + "="), conditions.most_rounding(comparison)
+            truth, _ = conditions.compare(each, series.values, evaluation.figure(limit), rounding)
             breach = conditions.plain(series.time, -truth)
             breach = conditions.both(breach, evaluation.condition(figure.where)) if figure.where else breach
             if found := _spans(evaluation, breach, figure):

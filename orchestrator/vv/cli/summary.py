@@ -9,6 +9,7 @@ from typing import NoReturn
 import typer
 from rich.text import Text
 
+from vv.advice.faults import undecided_with
 from vv.advice.siblings import siblings_of
 from vv.base.formatting import count, share, some_of
 from vv.base.problems import Location
@@ -70,7 +71,12 @@ def _notices(snapshot: ProjectSnapshot, results: Results, found: list[Requiremen
         inside = [name for name, numbers in broken.items() if deciding.intersection(numbers)]
         outside = [name for name in broken if name not in inside]
         parts = [some_of(inside, _MOST), f"{some_of(outside, _MOST)} outside the gate" if outside else ""]
-        yield f"The fault {fault} breaks {', and '.join(part for part in parts if part) or 'nothing'}."
+        broke, undecided = (
+            ", and ".join(filter(None, parts)) or "nothing",
+            undecided_with(snapshot, results.cases, fault),
+        )
+        doubt = f", but {count(len(undecided), 'case')} with it gave no verdict" if undecided else ""
+        yield f"The fault {fault} breaks {broke}{doubt}."
     if results.advice.faults and results.advice.never_broken:
         yield f"Never broken in any case, and so perhaps unable to fail: {some_of(results.advice.never_broken, _MOST)}."
     for gap in status.shortfalls(snapshot, results, found):

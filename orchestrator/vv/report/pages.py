@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 
 from markupsafe import Markup
 
-from vv.advice.faults import is_faulty
+from vv.advice.faults import is_faulty, undecided_with
 from vv.checks.verdict import WORST_FIRST
 from vv.report.content import ReportContent
 from vv.report.drawing.shapes import Drawing
@@ -146,6 +146,9 @@ class View:
         """Of the verifiers that never failed."""
         faulty = [case for case in self.results.cases if is_faulty(self.snapshot, case)]
         return [name for name in self.results.advice.never_broken if not any(c.verifiers[name].counts for c in faulty)]
+
+    def undecided_with(self, fault: str) -> list[CaseResult]:
+        return undecided_with(self.snapshot, self.results.cases, fault)
 
     def tally_at_gate(self, verifier: str) -> Tally:
         return tally(self.content.deciding, verifier)

@@ -6,7 +6,7 @@ import collections
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from vv.base.formatting import count
+from vv.base.formatting import count, listing
 from vv.checks.resolve import names_used
 from vv.checks.terms import Definition
 from vv.exchange.items import Status
@@ -14,7 +14,7 @@ from vv.project.requirements.specification import Specification
 from vv.store.describing import requirement_texts, verifier_texts
 from vv.store.level_names import design_name
 from vv.store.results import CaseResult, Results
-from vv.store.snapshot import RequirementText, VerifierText
+from vv.store.snapshot import RequirementText, VerifierText, verifiers_under
 from vv.store.stored_run import StoredRun
 from vv.verdicts.rollup import PARTIAL, checked_verdicts, with_gate_verdicts
 from vv.verdicts.scores import by_design, deciding_cases, tally
@@ -80,11 +80,16 @@ def statuses_for(specification: Specification, run: StoredRun) -> dict[str, Stat
             waiting += parents[name]
     results = with_gate_verdicts(snapshot, run.results)
     ungated = list(by_design(snapshot, (case for case in results.cases if not case.gated)).items())[:_MOST_RIVALS]
-    rivals = {
-        design_name(dict(design), snapshot.factors) or "outside the gate": checked_verdicts(snapshot, cases, results)
-        for design, cases in ungated
-    }
+    gated = by_design(snapshot, (case for case in results.cases if case.gated))
+
+    def rival(design: tuple[tuple[str, str], ...]) -> str:
+        name = design_name(dict(design), snapshot.factors)
+        return f"{name} outside the gate".lstrip() if design in gated or not name else name
+
+    rivals = {rival(design): checked_verdicts(snapshot, cases, results) for design, cases in ungated}
     by_id, deciding = {r.id: r for r in snapshot.requirements}, deciding_cases(results)
+    under = verifiers_under(snapshot)
+    left = {v.id: f"{v.id} is left to {listing(v.left_to)}" for v in snapshot.checks if v.left_to}
     origin = {"run": f"{results.name} ({run.folder.absolute().name})", "date": results.provenance.started}
 
     def status(name: str) -> Status:
@@ -101,6 +106,8 @@ def statuses_for(specification: Specification, run: StoredRun) -> dict[str, Stat
         )
         if not results.complete and verdict == "pass":
             verdict, reason = "inconclusive", PARTIAL
+        elif verdict == "pass" and (elsewhere := [text for own, text in left.items() if own in under[name]]):
+            verdict, reason = "inconclusive", "; ".join(elsewhere)
         reason = "; ".join(
             filter(None, [reason or _counts(by_id[name], results, deciding), "the failure is waived" * result.waived])
         )

@@ -125,7 +125,7 @@ class Judge:
                 return replace(seen, reason=f"it failed in try {number}, which was cut short")
         if case.fault or found is None:
             return Outcome("error", unit=unit_of(term))
-        doubt = case.unmet_fault and f"the case ended before its fault began: {case.unmet_fault}"
+        doubt = case.unmet_fault and f"no component read its fault before the case ended: {case.unmet_fault}"
         # Nothing says how a measure would have gone on. But a try in which it was past its limit is not forgotten.
         if term.uses("measure") and any(judged(log, "", 0.0).verdict == "fail" for log in case.earlier_logs):
             doubt = "it was failing in an earlier try, up to where that was cut short"

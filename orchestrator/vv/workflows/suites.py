@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from vv.base.formatting import listing
 from vv.base.problems import BadInput, Location, Problem, Problems
 from vv.checks.terms import Names
 from vv.execution.cases import project_root
@@ -47,6 +48,10 @@ def plan_suite(suite: Suite, problems: Problems, run_scripts: bool = True) -> Pl
         selection = applies.get(name, Selection({}, check.where))
         named = selection.levels.get(MATRIX, [member.name for member in members])
         having = tuple(m.name for m in members if m.name in named and name in m.specification.checks)
+        unable = [m.name for m in members if m.name in selection.levels.get(MATRIX, ()) and m.name not in having]
+        if unable:
+            message = f"{name} is to judge {listing(unable)}, whose requirements do not hold it"
+            problems.error(selection.where, message, "add this file to their requirements, or take them out of cases")
         if len(having) < len(members):
             applies[name] = replace(selection, levels=selection.levels | {MATRIX: having})
     members = [_checked(member, applies, problems) for member in members]

@@ -10,6 +10,7 @@ from vv.base.formatting import amount, count, listing, some_of
 from vv.checks.resolve import names_used
 from vv.checks.syntax import CheckError, parse
 from vv.project.matrix.definition import MATRIX
+from vv.report.sections.blind_spots import blind_spots
 from vv.store.results import NOT_RUN, CaseResult, Results
 from vv.store.snapshot import ProjectSnapshot
 
@@ -44,7 +45,7 @@ def case_remarks(case: CaseResult, short: set[int], verifier: str | None = None)
         f"aborted at {amount(case.length, 's')}": case.aborted,
         f"ended early at {amount(case.length, 's')}": case.ended_by and not case.aborted,
         f"short log of {amount(case.length, 's')}": case.number in short,
-        "ended before its fault began": case.unmet_fault,
+        "its fault was never read": case.unmet_fault,
         "vacuous" + ("" if verifier else f" for {some_of(vacuous)}"): vacuous,
         "reused": case.reused,
         f"identical to case {case.same_as}": case.same_as,
@@ -57,6 +58,7 @@ def caveats(snapshot: ProjectSnapshot, results: Results) -> list[Caveat]:
         *_of_cases(results),
         *_of_waivers(snapshot, results),
         *_of_verifiers(snapshot, results),
+        *map(Caveat, blind_spots(snapshot, results)),
         *_of_clocks(snapshot, results),
     ]
 
@@ -88,7 +90,9 @@ def _of_cases(results: Results) -> Iterator[Caveat]:
             own,
         )
     if own := those(lambda case: case.unmet_fault):
-        yield Caveat(f"{count(len(own), 'case')} ended before the injected fault began, and cannot pass.", own)
+        yield Caveat(
+            (f"In {count(len(own), 'case')} no component read the injected fault, so nothing passes there."), own
+        )
     if short := short_logs(results):
         own, longest = (
             those(lambda case: case.number in short),

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from vv.base.formatting import amount
-from vv.base.units import ONE, Unit, UnitError, parse_unit
+from vv.base.units import ONE, SECOND, Unit, UnitError, parse_unit
 from vv.checks.verdict import WORST_FIRST, Outcome
 from vv.store.results import CaseResult
 
@@ -47,7 +47,8 @@ def shown(outcome: Outcome) -> Shown:
     value, limit, headroom, unit = as_typed(outcome)
     room = amount(headroom, unit) if limit is not None else amount(outcome.margin, outcome.unit_of_margin)
     if value is None and limit is not None and outcome.verdict == "fail":
-        return Shown("never", amount(limit, unit), room)
+        is_awaited = unit_of(unit).dimension == SECOND.dimension and None in (headroom, outcome.failed_at)
+        return Shown("never" if is_awaited else "unknown", amount(limit, unit), room)  # as where samples are missing
     if (
         value is not None and limit is not None and headroom and amount(value) == amount(limit)
     ):  # a near miss must not look like a tie
