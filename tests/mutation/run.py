@@ -82,10 +82,10 @@ class Trial:
             for name, item in self.items.items():
                 _forget_results()
                 tracer.switch_context(name)
-                started = time.process_time()
+                started = time.monotonic()
                 if not all(report.passed or report.skipped for report in runtestprotocol(item, log=False)):
                     pytest.exit(f"{name} fails with no mutant", 2)
-                self.seconds[name] = time.process_time() - started
+                self.seconds[name] = time.monotonic() - started
         for path in paths:
             for line, names in tracer.get_data().contexts_by_lineno(path).items():
                 self.reaching[path, line].update(names)
@@ -98,9 +98,9 @@ class Trial:
 
     def _fails(self, name):
         self.has_failed = False
-        signal.setitimer(signal.ITIMER_PROF, 2 + 10 * self.seconds[name])  # which ends this process
+        signal.setitimer(signal.ITIMER_REAL, 2 + 10 * self.seconds[name])  # which ends this process
         runtestprotocol(self.items[name], log=False)
-        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.setitimer(signal.ITIMER_REAL, 0)
         return self.has_failed
 
     def _try_in_turn(self, mutants, found, notes):
@@ -160,6 +160,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("only", nargs="*", help="modules, such as verdicts.rates; all by default")
     parser.add_argument("--survivors", action="store_true", help="try only those that were not caught last time")
+    parser.add_argument("--tests", nargs="+", default=TESTS, help="files of tests, in place of the usual ones")
     parser.add_argument("--longest", type=float, default=1.0, help="leave out tests that take more seconds")
     options = parser.parse_args()
     os.environ["NUMBA_DISABLE_JIT"] = "1"  # or the compiled loops could take no mutant
@@ -169,7 +170,7 @@ def main():
     killers = json.loads(KILLERS.read_text()) if KILLERS.exists() else {}
     tried = [mutant for mutant in mutants if not (options.survivors and killers.get(mutant.name))]
     trial = Trial(tried, killers, options.longest)
-    if code := pytest.main([*TESTS, "-qq", "-p", "no:cacheprovider", "--disable-warnings"], [trial]):
+    if code := pytest.main([*options.tests, "-qq", "-p", "no:cacheprovider", "--disable-warnings"], [trial]):
         return code
     survivors = [mutant for mutant in mutants if not killers[mutant.name]]
     SURVIVORS.write_text("".join(f"{mutant.text}\n" for mutant in survivors))

@@ -86,7 +86,7 @@ def statuses_for(specification: Specification, run: StoredRun) -> dict[str, Stat
         name = design_name(dict(design), snapshot.factors)
         return f"{name} outside the gate".lstrip() if design in gated or not name else name
 
-    rivals = {rival(design): checked_verdicts(snapshot, cases, results) for design, cases in ungated}
+    rivals = {rival(design): checked_verdicts(snapshot, cases, results) for design, cases in ungated if design or gated}
     by_id, deciding = {r.id: r for r in snapshot.requirements}, deciding_cases(results)
     under = verifiers_under(snapshot)
     left = {v.id: f"{v.id} is left to {listing(v.left_to)}" for v in snapshot.checks if v.left_to}
