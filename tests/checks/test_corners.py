@@ -215,7 +215,7 @@ def test_what_a_measure_sees_and_may_give():
     seen, log = [], log_of(x=[1, NAN, 0], y=[0, 0, 0], mode="A-B")
     measured(lambda log: seen.extend(log["mode"]) or 0, log)
     assert seen == ["A", "", "B"]
-    assert measured(lambda log: [log["x"], log["y"], log["time"]] and 0, log).verdict == "inconclusive"
+    assert measured(lambda log: len([log["x"], log["y"], log["time"]]) - 3, log).verdict == "inconclusive"
     assert measured(lambda log: log["x"], log, "always(dose < 9)").verdict == "inconclusive"
     assert measured(lambda log: np.array(1j), log).verdict == "error"
     own_clock = log_of(sampled={"x": [0, 1, 1]}, x=[0, 0, 0], y=[0, 0, 0])
@@ -259,3 +259,68 @@ def test_what_selects_is_drawn_as_no_limit():
     for check in ("max(if(y > 1, x, 0)) < 3", "count(falls(y > 1)) < 3"):
         found = thresholds(resolve_check(check, NAMES))
         assert [(own.limit, own.is_guard) for own in found if own.curve.text == "y"] == [(None, True)]
+
+
+@pytest.mark.parametrize(
+    ("check", "verdict"),
+    [
+        ("always[0 s, 10 s](eventually[0 s, 13 s](x > 0))", "inconclusive"),
+        ("always[0 s, 9 s](once[0 s, 9 s](a) or not always[20 s, 20 s](x > 0))", "pass"),
+        ("always[0 s, 30 s](a or hold(x, 5 s) > 0)", "inconclusive"),
+        ("always[0 s, 30 s](delay(x, 5 s) > 0)", "inconclusive"),
+        ("always[0 s, 30 s](once[0 s, 5 s](x > 0))", "inconclusive"),
+        ("min(moving_max(hold(x, 5 s), 1 s)) > 0", "inconclusive"),
+    ],
+)
+def test_what_is_asked_of_the_middle_of_a_gap(check, verdict):
+    assert judged(check, log_of([0, 1, 2, 3, 40, 41, 42], a=[1] * 7, x=[1] * 7)).verdict == verdict
+
+
+def test_a_figure_that_is_undecided_or_false_selects_accordingly():
+    assert curve("if(max(x) > 9, 1, 2) + 0 * a", RAMP)[1] == [2] * 5
+    assert judged("always(if(dose > 1, 1, 0) < 1)", RAMP, measures={"dose": lambda log: log["x"]}).verdict == "fail"
+    assert judged("always(dose < 9)", RAMP, measures={"dose": lambda log: log["x"]}).verdict == "pass"
+    assert judged("min(delay(x, wait)) >= 0", RAMP, parameters={"wait": INF}).verdict == "inconclusive"
+
+
+def test_a_rate_that_may_lie_either_side_of_zero_bounds_no_quotient():
+    assert estimates.of_quotient((1, 2), (0.5, 1)) == (1, 4) and estimates.of_quotient((1, 2), (-1, -0.5)) == (-4, -1)
+    assert estimates.compared("!=", estimates.Estimate(2, 3), estimates.Estimate(0, 1)) == (1, 1)
+
+
+def test_a_range_is_converted_with_its_shift():
+    log = log_of(temp=[30, NAN], aim=[300, 300])
+    assert judged("max(aim) > max(temp)", log).verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("check", "is_untested"),
+    [
+        ("eventually(x > 9 implies a)", True),
+        ("eventually(a) and always(x > 9 implies a)", False),
+        ("always(x > 9 implies a) or eventually(a)", True),
+        ("always(x == 0 implies (delay(a, 2 s) implies a))", True),
+        ("always(x == 6 implies always(x == 0 implies a))", True),
+        ("always(x == 0 implies always[2 s, end](x == 3 implies a))", True),
+        ("always(x == 0 implies always[0 s, end - 2 s](x == 6 implies a))", True),
+        ("always(x == 0 implies always[end - 1 s, end](x == 3 implies a))", True),
+        ("always(x == 0 implies always[1 s, 1 s](x == 3 implies a))", False),
+        ("always(x == 3 implies (x == 1 implies x < 9) until[0 s, end - 1 s] x == 4)", False),
+        ("always(x == 0 implies (x == 6 implies a) until[0 s, end - 1 s] x == 4)", True),
+        ("mean[0 s, 9 s](x) > 9 implies max(x) < 9", True),
+    ],
+)
+def test_whether_a_pass_asked_anything(check, is_untested):
+    found = judged(check, RAMP)
+    assert (found.verdict, found.untested) == ("pass", is_untested)
+
+
+def test_the_tightest_of_several_units_goes_by_its_share_of_the_limit():
+    assert judged("always(x < 7 and a > -0.5)", RAMP).value == 6
+    assert judged("always(x < 60 and a < 1.5)", RAMP).value == 1
+    assert judged("always(9 km > x)", RAMP).typed is None
+
+
+def test_an_absent_signal_is_named():
+    found = judged("max(x + y) < 1", log_of(a=[1]))
+    assert (found.reason, found.unit) == ("the log has no signal x, y", "m")

@@ -190,3 +190,38 @@ def test_the_rules_from_which_the_table_of_functions_is_made():
 def test_the_grammar_builds():
     tree = syntax._parser.__wrapped__().parse("a implies `in` in (1)")
     assert (tree.data, tree.meta.end_pos) == ("implies", 21)
+
+
+@pytest.mark.parametrize(("formula", "metres"), [("sqrt(far * far)", 1000), ("sqrt(far * x)", 1)])
+def test_a_root_has_the_root_of_the_scale(formula, metres):
+    assert resolve(formula, NAMES).unit.to(resolve("x", NAMES).unit) == pytest.approx((metres, 0))
+
+
+def test_a_lookup_takes_a_bare_argument_in_the_unit_of_its_table():
+    assert str(resolve("lookup(k, 1 m, 1, 2 km, 2)", NAMES).args[0].unit) == "m"
+    assert resolve("lookup(k, 1 m, 1, 2 km, 2)", NAMES).args[3].numbers == (2000,)
+    assert resolve("temp + (aim - aim)", NAMES).role == resolve("temp - (temp - temp)", NAMES).role == "reading"
+    assert resolve("(temp + temp) + (temp - temp)", NAMES).role == "unclear"
+    assert resolve("share ** 1.5", NAMES).args[0].unit == ONE
+
+
+@pytest.mark.parametrize(
+    "check",
+    ["always[1, 2](a implies b and x < mean(x) and mean(x) < 1)", "always[1, 2](a and (b implies mean(x) < 1))"],
+)
+def test_a_demand_on_a_whole_log_under_a_window_is_refused_wherever_it_stands(check):
+    assert refusal(check)[0].startswith('holds "mean(x) < 1" under always')
+    assert resolve_check("always[1, 2](mean(x) < 1 implies a)", NAMES).is_condition
+    assert resolve_check("always(a implies always(b and mean(x) < 1))", NAMES).is_condition
+
+
+def test_a_temporal_operator_varies_inside_logic_and_a_filter_always_does():
+    assert resolve("if(not eventually(a), 1, 2)", NAMES).varies
+    assert resolve("missing(dose)", NAMES).varies and resolve("delay(dose, 1 s)", NAMES).varies
+    assert not resolve("if(duration(eventually(a)) > 1 s, 1, 2)", NAMES).varies
+
+
+def test_the_number_of_terms_is_limited():
+    names = Names({"d0": "1"}, {}, {f"d{n + 1}": Definition(f"d{n} + d{n}") for n in range(14)})
+    assert resolve("d11 + d11", names).varies
+    assert refusal("d14", names)[1] == "split it up"

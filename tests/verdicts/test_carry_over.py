@@ -12,6 +12,7 @@ from vv.exchange.items import Status
 from vv.project.requirements.specification import read_specification
 from vv.store.describing import requirement_texts, verifier_texts
 from vv.store.results import Evidence, Provenance
+from vv.verdicts import rates
 from vv.verdicts.carry_over import meanings_of_verifiers, statuses_for
 from vv.verdicts.diff import difference
 from vv.verdicts.rollup import PARTIAL, checked_verdicts, with_gate_verdicts
@@ -138,3 +139,39 @@ def test_the_words_of_a_rate():
         "V1 passes in 1 of 1 case of no variant, such as recordings, against 100 % at 90 % confidence; "
         "no number of cases can show that"
     )
+
+
+def test_a_parent_that_lost_a_child_is_not_passed_on():
+    run = run_by(specified(TREE.replace("{id: R2,", "{id: R2, parent: R0,")), [case(1, "PP")])
+    found = statuses_for(specified(TREE), run)["R0"]
+    assert (found.verdict, found.reason) == ("not run", "it, a verifier or a child has changed since the run")
+
+
+def test_a_design_that_fails_a_rate_is_not_hidden_by_one_that_is_undecided():
+    cases = [case(1, "I", CTL="a"), case(2, "F", CTL="b"), case(3, "P", CTL="c")]
+    assert run_of(cases, [verifier("V1", pass_rate=0.5)]).results.exit_code == 1
+
+
+def test_a_case_that_did_not_finish_is_missing_evidence_though_no_verifier_applies_to_it():
+    results = run_of([case(1, "P", n="1"), replace(case(2, "-", n="2"), verdict="error")]).results
+    assert (results.exit_code, results.lacking) == (3, ("case 2 did not finish",))
+
+
+def test_a_rate_of_all_allows_no_rounding_and_identical_failures_count():
+    cases = [case(1, "P", n="1"), *(case(2 + n, "F", 1 + n, "same", n="2") for n in range(3))]
+    assert run_of(cases, [verifier("V1", pass_rate=0.5)]).results.gate_verdict == "fail"
+    assert not rates._reaches(1 - 1e-12, 1.0)
+
+
+def test_a_new_requirement_that_fails_is_a_regression_and_one_that_passes_is_no_fix():
+    old = run_of([case(1, "P", n="1")])
+    found = difference(old, run_of([case(1, "PF", n="1")]))
+    assert [change.id for change in found.regressions] == ["R2"]
+    assert difference(old, run_of([case(1, "PP", n="1")])).fixes == []
+
+
+@pytest.mark.parametrize(("setup", "note"), [({"Scenario": "b"}, "its scenario was changed"), ({"Scenario": "a"}, "")])
+def test_a_pass_in_another_scenario_is_no_fix(setup, note):
+    old = run_of([case(1, "F", log="old", n="1")], snapshot={"setup": {"Scenario": "a"}})
+    found = difference(old, run_of([case(1, "P", log="new", n="1")], snapshot={"setup": setup}))
+    assert [change.note for change in (found.other if note else found.fixes)] == [note] * 2

@@ -123,3 +123,21 @@ def test_a_formula_is_not_held_to_an_earlier_try_that_could_have_recovered():
     assert judge.texts_held(None) == ()
     for log in (None, log_of()):
         assert CaseEvidence({}, {}, log).unmet_fault == "" and judge.key_figures(CaseEvidence({}, {}, log)) == {}
+
+
+def test_a_case_that_crashed_stays_an_error_and_keeps_each_reference():
+    write_log("good.csv", "time,x (m)", (0, 0), (1, 0))
+    checks = [{"check": SAME, "reference": "good.csv"}] * 2
+    specification = read_specification([Path(write_requirements(*checks))], Problems())
+    snapshot = ProjectSnapshot("", (), verifier_texts(specification))
+    judge, crashed = Judge(snapshot, {"x": "m"}, specification, Parameters()), stored(1, log_of(0), {"reason": "lost"})
+    evidence = CaseEvidence({}, {}, log_of(0, 0))
+    [found] = References(specification, Path("run")).judged([crashed], lambda _: (judge, evidence), judge.verifiers)
+    assert (found.verdict, list(found.references)) == ("error", ["V1", "V2"])
+
+
+def test_a_signal_that_a_definition_lacks_is_named():
+    judge, _ = judge_of("max(twice) < 1", "define: {twice: 2 * gone}")
+    assert judge.outcomes(CaseEvidence({}, {}, log_of(0)))["V1"].reason == "the log has no signal gone"
+    judge, _ = judge_of("max(x) < 1 s")
+    assert judge.outcomes(CaseEvidence({}, {}, log_of(0)))["V1"].reason.startswith("the check compares")
