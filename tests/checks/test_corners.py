@@ -324,3 +324,70 @@ def test_the_tightest_of_several_units_goes_by_its_share_of_the_limit():
 def test_an_absent_signal_is_named():
     found = judged("max(x + y) < 1", log_of(a=[1]))
     assert (found.reason, found.unit) == ("the log has no signal x, y", "m")
+
+
+@pytest.mark.parametrize(("op", "truth"), [("<", 1), (">", -1), ("==", -1), ("!=", 1)])
+def test_ranges_of_times_are_compared_as_closely_as_times(op, truth):
+    early, late = estimates.Estimate(0, 1.79e9 + 0.25), estimates.Estimate(1.79e9 + 0.5, INF)
+    assert estimates.compared(op, early, late, 1e-5)[0] == truth
+    assert estimates.compared(op, early, late)[0] == (-1 if op == ">" else 0)
+
+
+def test_unix_time_stamps_change_and_differ():
+    log = log_of([1.79e9 + 0.25, 1.79e9 + 0.5], x=[1.79e9 + 0.25, 1.79e9 + 0.5])
+    assert curve("changes(x)", log)[1] == [-1, 1]
+    for check in ("always(time <= 1790000000.3 s)", "max(time) <= 1790000000.3 s"):
+        assert judged(check, log).verdict == "fail"
+    assert watcher(resolve_live("x > 1790000000.3 m", NAMES))(0, {"x": 1.79e9 + 0.5}) == -1
+
+
+def test_a_hypotenuse_a_root_and_a_large_whole_difference():
+    log = log_of(x=[3, 0], y=[4, 0.25], a=[0.25, 0], b=[2.0**53, 2.0**53 - 1])
+    assert curve("hypot(x, y)", log)[1] == [5, 0.25] and curve("a ** 0.5", log)[1] == [0.5, 0]
+    assert curve("b - 9007199254740991", log)[1] == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("check", "failed_at"),
+    [
+        ("always(x < 2) implies always(a)", None),
+        ("not always(x < 2) implies always(a)", 2),
+        ("not always(x < 9) or always(a)", 2),
+        ("always[0 s, 9 s](x < 9) and always(a)", 2),
+        ("x < 5 until[0 s, 3.5 s] x > 9", 3.5),
+    ],
+)
+def test_when_a_combination_failed(check, failed_at):
+    assert judged(check, RAMP).failed_at == failed_at
+
+
+@pytest.mark.parametrize(
+    ("check", "spans"),
+    [
+        ("not always(x < 9)", []),
+        ("not (first(x) > 9 or last(x) < 9)", []),
+        ("first(x) < 9 implies last(x) > 9", [(4, 4)]),
+        ("duration(a) >= 9 s", [(0, 4)]),
+        ("always(x > 0.5 implies eventually[0 s, 0.5 s](x > 9))", [(1, 1.5), (2, 2.5), (3, 3.5)]),
+    ],
+)
+def test_where_a_combination_went_wrong(check, spans):
+    with np.errstate(all="ignore"):
+        assert violations(Evaluation(RAMP), resolve_check(check, NAMES)) == spans
+
+
+@pytest.mark.parametrize(
+    ("formula", "words"),
+    [
+        ("not not (a and b)", "it is not so that (it is not so that (a is true and b is true))"),
+        ("-(x ** 2)", "minus (x to the power of 2)"),
+    ],
+)
+def test_brackets_in_words(formula, words):
+    assert phrase(formula) == words
+
+
+def test_a_range_with_missing_samples_can_fail_an_equality_and_pass_none():
+    low, high = estimates.Estimate(0, 1, has_missing=True), estimates.Estimate(2, 3)
+    assert [estimates.compared(op, low, high)[0] for op in ("==", "!=", "<", ">")] == [-1, 0, 0, -1]
+    assert estimates.compared("!=", high, high)[0] == estimates.compared("==", high, high)[0] == 0

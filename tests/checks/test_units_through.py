@@ -225,3 +225,17 @@ def test_the_number_of_terms_is_limited():
     names = Names({"d0": "1"}, {}, {f"d{n + 1}": Definition(f"d{n} + d{n}") for n in range(14)})
     assert resolve("d11 + d11", names).varies
     assert refusal("d14", names)[1] == "split it up"
+
+
+@pytest.mark.parametrize(
+    "formula", ["lookup(x, 1 s, 1, 2 s, 2)", "lookup(x, 1, 1 m, 2, 2 s)", "min(x, time)", "fill(x, 1 s)"]
+)
+def test_operands_that_must_share_a_unit(formula):
+    assert refusal(f"max({formula}) < 1")[0].startswith("combines")
+
+
+def test_a_table_has_fixed_values_in_pairs():
+    for table in ("1, 1, 2, 2, 3, y", "1, 1, 2, 2, y, 3"):
+        assert refusal(f"max(lookup(x, {table})) < 1")[0].startswith("gives lookup a table that is not pairs")
+    assert refusal("max(x) < 1 and always(mode < 1)")[0] == "uses the text mode where a number belongs"
+    assert refusal('max(x) < "a')[1].startswith("close the quote round a text")

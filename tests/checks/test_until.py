@@ -94,3 +94,22 @@ def test_windows_that_name_the_end_at_each_sample(formula, a, b, truths):
 )
 def test_late_starts_and_last_samples(check, a, b, verdict):
     assert judged(check, log_of(a=list(map(int, a)), b=list(map(int, b)))).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("check", "a", "b", "cut_short"),
+    [
+        ("eventually[0, end - 1](moving_mean(a, 2) < 1) until b", [1, 0], [1, 1], "it crashed"),
+        ("once[2, 9](rises(a)) until[0.5, 1] a", [1, 1], [1, 0], ""),
+        ("always(eventually[0, 1](a >= 0.5))", [1, NAN], [1, 1], ""),
+        ("always[1.5, 1.75](b since[0.5, 1] a)", [1, 1, 1, 1, 1], [NAN, 1, 1, 0, NAN], ""),
+        ("time_of(always(a)) <= 1", [0, 1], [1, 0], ""),
+    ],
+)
+def test_what_is_one_slip_away_from_a_pass(check, a, b, cut_short):
+    assert judged(check, log_of(a=a, b=b), cut_short=cut_short).verdict == "inconclusive"
+
+
+def test_a_condition_that_may_have_occurred_has_not_been_seen_to():
+    log = log_of([0, 0.5, 2, 3, 3], a=[1, 1, NAN, NAN, 1])
+    assert judged("not always(not (rises(a) implies a))", log).untested

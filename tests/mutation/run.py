@@ -36,7 +36,7 @@ MODULES = [
     for module in pkgutil.iter_modules([ROOT / "orchestrator" / "vv" / package])
 ]
 TESTS = ["tests/checks", "tests/verdicts", "--ignore=tests/checks/test_no_false_pass.py"]  # seconds for each survivor
-TESTS += [f"tests/trust/test_{name}.py" for name in ("ends_and_gaps", "statistics", "test_reports")]
+TESTS += [f"tests/trust/test_{name}.py" for name in ("ends_and_gaps", "statistics", "test_reports", "blind_spots")]
 KILLERS = ROOT / "build" / "mutants.json"  # the test that caught each mutant last time, which is tried first
 SURVIVORS = ROOT / "build" / "survivors.txt"
 LEAST_CAUGHT = 0.95

@@ -16,6 +16,7 @@ from vv.verdicts import rates
 from vv.verdicts.carry_over import meanings_of_verifiers, statuses_for
 from vv.verdicts.diff import difference
 from vv.verdicts.rollup import PARTIAL, checked_verdicts, with_gate_verdicts
+from vv.verdicts.scores import ALL, tally
 
 pytestmark = pytest.mark.usefixtures("folder")
 ORIGIN = {"run": "Made up (run)", "date": f"{TODAY}T10:00:00"}
@@ -175,3 +176,12 @@ def test_a_pass_in_another_scenario_is_no_fix(setup, note):
     old = run_of([case(1, "F", log="old", n="1")], snapshot={"setup": {"Scenario": "a"}})
     found = difference(old, run_of([case(1, "P", log="new", n="1")], snapshot={"setup": setup}))
     assert [change.note for change in (found.other if note else found.fixes)] == [note] * 2
+
+
+def test_a_rate_says_why_its_cases_are_no_fair_sample():
+    from_search = run_of(cases_of("PP"), [verifier("V1", pass_rate=0.5)], search=object())
+    assert from_search.results.rates["V1"][0].text.endswith(", but a search chose the cases")
+
+
+def test_a_case_that_nothing_verifies_is_tallied_as_undecided():
+    assert tally([replace(case(1, "P"), verdict="unverified")], ALL).inconclusive == 1
