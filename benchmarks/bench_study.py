@@ -18,7 +18,9 @@ def figures() -> Iterator[Figure]:
         written = matrix.read_text()
 
         def run(*flags: str) -> Cost:
-            return cost_of([*VV, "run", "matrix.yaml", *flags], project)
+            return cost_of(
+                [*VV, "run", "matrix.yaml", *flags], project, codes=(0, 3)
+            )  # of 1,280, a few are inconclusive
 
         def against_baseline(what: str, cost: Cost, at_most: float | None) -> Figure:
             return Figure(what, f"{cost.seconds:.1f} s / baseline", cost.seconds / baseline(), at_most)

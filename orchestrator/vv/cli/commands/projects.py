@@ -48,11 +48,14 @@ def check(
     no_wording: Annotated[bool, typer.Option("--no-wording", help="Do not warn of weak wording.")] = False,
 ) -> None:
     """List every problem in a project, without running any of its code."""
-    from vv.workflows.check import check_path
-    from vv.workflows.load import find_matrix
-
     gc.disable()  # all that is read stays alive to the end, so scanning it for garbage is in vain
-    checked = check_path(path if os.path.exists(path) else find_matrix(path), not no_wording)  # noqa: PTH110
+    from vv.workflows.check import check_path
+
+    if not os.path.exists(path):  # noqa: PTH110
+        from vv.workflows.load import find_matrix
+
+        path = find_matrix(path)
+    checked = check_path(path, not no_wording)
     problems = [
         replace(problem, severity="error") if strict and problem.severity == "warning" else problem
         for problem in checked.problems

@@ -35,6 +35,12 @@ _WORDS = {
     "g",
     "x",
 }
+# Any other long word is taken for English, since asking pint about it would double the time of `vv check`.
+_LONG_WORD = re.compile(
+    r"(?!(?:nano|micro|milli|centi|kilo|mega)?(?:second|minute|hour|week|month|year|met(?:er|re)|mile|knot|inch|foot|"
+    r"feet|gram|tonne|pound|lit(?:er|re)|newton|pascal|joule|watt|volt|amp|ohm|hertz|kelvin|celsius|degree|radian|"
+    r"percent|pixel|byte|lumen)|(?:[mk]bar|[mu]sec|secs|mins|days|bars|bits|mrad)$)[A-Za-z][a-z]{3,}"
+)
 _IN_PROSE = re.compile(rf"(?<![\w.,:/-])({NUMBER_PATTERN})[ \u00a0\u202f]?({UNIT_PATTERN})(?!\w)")
 
 
@@ -95,13 +101,17 @@ def unchecked_quantities(specification: Specification) -> Iterator[tuple[str, st
         own = [checks[ref.id] for ref in requirement.verified_by if ref.id in checks]
         for match in _IN_PROSE.finditer(requirement.text) if own else ():
             try:
-                number, unit = parse_quantity(match[0]) if match[2] not in _WORDS else (0.0, None)
+                number, unit = parse_quantity(match[0]) if not _is_a_word(match[2]) else (0.0, None)
             except UnitError:
                 continue
             if unit and not any(
                 _is_same(number, unit, *other) for check in own for other in _quantities(check, specification)
             ):
                 yield requirement.id, match[0]
+
+
+def _is_a_word(text: str) -> bool:
+    return text in _WORDS or bool(_LONG_WORD.fullmatch(text))
 
 
 def _is_same(number: float, unit: Unit, other: float, its_unit: Unit | None) -> bool:
