@@ -82,7 +82,7 @@ function banner({ status, whole }) {
     h(
       "div",
       { class: `banner tools ${isStudy ? "study" : leading}` },
-      isStudy ? h("span", { class: "v" }, "study") : verdict(leading),
+      isStudy ? h("span", { class: "v" }, "Design study") : verdict(leading),
       h("p", null, h("b", null, (isStudy && whole.advice.decision) || counted), ` The run ${status.status === "finished" ? "finished" : "was cancelled"} with exit code ${status.exit_code}${EXITS[status.exit_code] || gate}.`),
     ),
     rivals.length > 0 && h("p", { class: "quiet" }, `Outside the gate, and deciding nothing, ${passing(rivals.map((one) => one.verdict), "case")} pass.`),
@@ -115,12 +115,12 @@ export async function runPage(id, options, left) {
       const isOfRivals = run.whole && run.whole.gate !== "none" && !results.some((one, index) => one.gated && found[index] === worst);
       const count = found.filter((kind) => kind === worst).length;
       const show = () => setFilter({ requirement: name, verdict: worst });
-      const label = `${count} ${{ fail: "failing", error: "in error" }[worst] ?? worst}${isOfRivals ? " outside the gate" : ""}`;
+      const label = `${count} ${{ fail: "failing", error: "in error" }[worst] ?? worst}`, where = isOfRivals ? " outside the gate" : "";
       const final = run.whole?.requirements[name]; // nothing passes before the run has ended
       const line = row(
         [h("b", null, name), ` ${title}`, h("div", { class: "small quiet excerpt" }, text), h("div", { class: `small ${final && atGate(final) === "pass" ? "quiet" : "inconclusive"}` }, final?.gate_verdict ? final.gate_reason : final?.reason)],
         final && [verdict(atGate(final)), final.waived && " waived"],
-        worst && button(label, show, { key: `failing ${name}`, class: "small", "aria-label": `${name}: ${label}` }),
+        worst && [button(label, show, { key: `failing ${name}`, class: "small", "aria-label": `${name}: ${label}${where}` }), h("div", { class: "small quiet" }, where)],
       );
       line.classList.toggle("chosen", filter.get("requirement") === name);
       return line;
@@ -180,6 +180,6 @@ export async function runPage(id, options, left) {
     run = news;
     draw();
   });
-  const columns = h("div", { class: "columns" }, parts.requirements, h("div", null, parts.filters, parts.grid, parts.note));
+  const columns = h("div", { class: "panes" }, parts.requirements, h("div", null, parts.filters, parts.grid, parts.note));
   return h("div", null, top, parts.banner, columns, parts.list);
 }
