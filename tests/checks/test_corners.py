@@ -391,3 +391,38 @@ def test_a_range_with_missing_samples_can_fail_an_equality_and_pass_none():
     low, high = estimates.Estimate(0, 1, has_missing=True), estimates.Estimate(2, 3)
     assert [estimates.compared(op, low, high)[0] for op in ("==", "!=", "<", ">")] == [-1, 0, 0, -1]
     assert estimates.compared("!=", high, high)[0] == estimates.compared("==", high, high)[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("formula", "time", "values"),
+    [
+        ("max(x, delay(x, 2 s) + 1)", [0, 1, 2, 3, 4], [0, 3, 1, 4, 6]),
+        ("min(delay(x, 2 s), x, 2)", [0, 1, 2, 3, 4], [0, 2, 0, 2, 1]),
+        ("max(x, delay(x, 9 s))", [0, 1, 2, 3, 4], [0, 3, 1, 4, 6]),
+        ("max(delay(x, 3 s), 1)", [3, 4], [1, 3]),
+        ("if(a, x, delay(x, 3 s))", [0, 1, 2, 3, 4], [0, 3, None, 4, 6]),
+        ("if(a, delay(x, 3 s), x)", [2, 3, 4], [1, 0, 3]),
+        ("if(not a, 7, delay(x, 1 s))", [1, 2, 3, 4], [0, 7, 1, 4]),
+        ("if(delay(a, 3 s), x, 0)", [3, 4], [4, 6]),
+        ("if(a, delay(x, 9 s), delay(x, 9 s))", [], []),
+    ],
+)
+def test_an_operand_that_starts_late_hides_nothing_of_the_others(formula, time, values):
+    assert curve(formula, RAMP) == (time, values)
+
+
+@pytest.mark.parametrize(
+    ("demand", "is_untested"),
+    [
+        ("eventually[0 s, 1 s](moving_mean(x, 3 s) < 0)", True),
+        ("x < delay(x, 2 s) - 9", True),
+        ("eventually[0 s, 2 s](moving_mean(x, 3 s) > 0)", False),
+        ("x > 0 and delay(x, 2 s) > 9", False),
+        ("derivative(x) > 0", False),
+    ],
+)
+def test_a_trigger_before_its_demand_has_started_exercises_nothing(demand, is_untested):
+    found = judged(f"always(x == 3 implies {demand})", RAMP)
+    assert (found.verdict, found.untested) == ("pass", is_untested)
+    assert found.vacuous == (f"x == 3, once {demand} can be judged",) * is_untested
+    assert found.value is None or not is_untested

@@ -1,9 +1,13 @@
 """What only seems to have been tried is said beside the verdict."""
 
+from pathlib import Path
+
 import pytest
 
 from made_up import case, run_of, verifier
 from recorded import verified, write_log, write_requirements
+from vv.base.problems import Problems
+from vv.project.requirements.specification import read_specification
 from vv.report.sections.blind_spots import blind_spots
 from vv.report.sections.measured import shown
 
@@ -64,3 +68,24 @@ def test_only_what_was_waited_for_is_said_to_have_never_come():
     write_log("a.csv", "time,x (m)", (0, 2), (1, 2), (2, 2))
     outcomes = verified(write_requirements(checks[2], "time_of(x > 5 m) < 1 s"), "a.csv").results.cases[0].verifiers
     assert [shown(own).value for own in outcomes.values()] == ["never", "never"]
+
+
+@pytest.mark.parametrize(("named", "other"), [("fog", "Fog"), ("1", "1.0"), ("50 km/h", "50")])
+def test_a_level_in_another_spelling_does_not_slip_past_its_verifier(named, other):
+    write_log("a.csv", "time,p,x", *((t, p, x) for p, x in ((named, 0), (other, 9), ("50 m/s", 9)) for t in (0, 1)))
+    results = verified(write_requirements({"check": "max(x) < 5", "cases": {"p": named}}), "a.csv", by=["p"]).results
+    assert [own.verdict for own in results.cases] == ["pass", "fail", "not_applicable"]
+
+
+def test_a_member_of_a_suite_that_nothing_judges():
+    cases = [case(1, "P", matrix="m"), case(2, "-", matrix="track")]
+    assert said(run_of(cases)) == ["No verifier applies to any case of track."]
+
+
+@pytest.mark.parametrize(("name", "text"), [("b.json", '{"requirements": []}'), ("b.yaml.txt", "# x\nverifiers: []")])
+def test_requirements_in_a_file_that_a_folder_does_not_take_are_named(name, text):
+    Path("req").mkdir()
+    for file, content in ((name, text), ("notes.txt", "The requirements: few."), ("a.yaml", "requirements: []")):
+        Path("req", file).write_text(content)
+    read_specification([Path("req")], problems := Problems())
+    assert [Path(problem.where.file).name for problem in problems if "seems to hold" in problem.message] == [name]

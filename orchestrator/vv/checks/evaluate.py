@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from vv.checks import conditions, estimates, statistics, temporal
+from vv.checks import conditions, estimates, late_starts, statistics, temporal
 from vv.checks.conditions import Condition
 from vv.checks.estimates import ANYTHING, UNKNOWN, Estimate
 from vv.checks.filters import LogEnd
@@ -189,9 +189,10 @@ class Evaluation:
         compute: Any = (
             (lambda x: x * term.numbers[0] + term.numbers[1]) if term.op == "convert" else BY_OP[term.op].compute
         )
-        time, values = _on_one_clock(operands)
+        time, values = _on_one_clock(late_starts.padded(term.op, operands))
         if time is not None:
-            return Series(time, np.asarray(compute(*values), np.float64))
+            series = Series(time, np.asarray(compute(*values), np.float64))
+            return late_starts.from_first_choice(series, values[0], *operands[1:]) if term.op == "if" else series
         figures = [operand for operand in operands if isinstance(operand, Estimate)]
         if all(figure.low == figure.high for figure in figures):
             return Estimate.exactly(float(compute(*values)))

@@ -90,11 +90,21 @@ class Relevance:
         (guard, demand), (own, other) = term.args, stance.of_operands(term)
         self._follow(guard, own, moments, is_demanded=False)
         active = moments and moments.where(self.evaluation.condition(guard, replace(own, early=-1)))
-        if active.flags.any() if active else self.evaluation.verdict(guard, own)[0] > 0:
+        has_occurred = active.flags.any() if active else self.evaluation.verdict(guard, own)[0] > 0
+        active = active and self._once_begun(demand, other, active)
+        if active.flags.any() if active else has_occurred:
             return self._follow(demand, other, active, is_demanded)
-        self.vacuous[guard.text] = None
+        self.vacuous[f"{guard.text}, once {demand.text} can be judged" if has_occurred else guard.text] = None
         self._follow(demand, other, moments, is_demanded=False)
         return False
+
+    def _once_begun(self, demand: Term, stance: Stance, moments: _Moments) -> _Moments:
+        """Without those at which a demand is passed over because it starts late."""
+        held = self.evaluation.condition(demand, stance)
+        if held.begins <= self.evaluation.start:
+            return moments
+        is_excused = (held.time < held.begins) & np.isposinf(held.margin)
+        return moments.where(conditions.plain(held.time, (~is_excused).view(np.int8)))
 
     def _temporal(self, term: Term, stance: Stance, moments: _Moments | None, is_demanded: bool) -> bool:
         window = self.evaluation.window(term)

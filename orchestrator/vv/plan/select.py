@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from vv.base.problems import BadInput, Location, Problems, suggest
+from vv.base.units import UnitError, parse_quantity
 from vv.plan.cases import Case
 from vv.project.matrix.definition import MATRIX
 from vv.project.matrix.factors import Factor, Level
@@ -75,7 +76,8 @@ def verifier_selections(
         if check.cases:
             levels = {key: own for key, own in check.cases.levels.items() if key != MATRIX or key in factors}
             own = Problems()
-            applies[name] = resolved(Selection(levels, check.cases.where), f"verifier {name}", factors, own)
+            selection = resolved(Selection(levels, check.cases.where), f"verifier {name}", factors, own)
+            applies[name] = _in_every_spelling(selection, factors)
             elsewhere = (
                 "" if MATRIX in factors else f"; if only another matrix has it, add {MATRIX}: NAME to these cases"
             )
@@ -83,6 +85,27 @@ def verifier_selections(
         if isinstance(check.reference, Selection):
             references[name] = resolved(check.reference, f"the reference of verifier {name}", factors, problems)
     return applies, references
+
+
+def _in_every_spelling(selection: Selection, factors: Mapping[str, Factor]) -> Selection:
+    """A recording may have 50 where a matrix has 50 km/h, or Fog for fog. It must not slip past the verifier."""
+
+    def spellings(name: str, labels: tuple[str, ...]) -> tuple[str, ...]:
+        factor = factors.get(name)
+        levels = factor.levels if factor and factor.kind == "parameter" and not factor.is_range else ()
+        named = {text for lv in levels if lv.label in labels for text in (lv.label, lv.meaning) if text}
+        alike = (lv.label for lv in levels if not lv.meaning and any(_reads_alike(lv.label, text) for text in named))
+        return tuple(dict.fromkeys((*labels, *alike)))
+
+    return replace(selection, levels={name: spellings(name, labels) for name, labels in selection.levels.items()})
+
+
+def _reads_alike(one: str, other: str) -> bool:
+    try:
+        (number, unit), (its_number, its_unit) = parse_quantity(one), parse_quantity(other)
+    except UnitError:
+        return one.casefold() == other.casefold()
+    return number == its_number and (unit is None or its_unit is None or unit == its_unit)
 
 
 def resolved(selection: Selection, owner: str, factors: Mapping[str, Factor], problems: Problems) -> Selection:

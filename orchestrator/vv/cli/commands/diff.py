@@ -34,7 +34,7 @@ def diff(
 ) -> None:
     """Show regressions, fixes and moved margins between two runs.
 
-    Exits 1 on a regression, or if the gate no longer holds.
+    Exits 1 on a regression, or if the later run exits 1 or 3 where the earlier one exited 0.
     """
     from vv.base.formatting import count
     from vv.store.stored_run import open_stored_run

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime
-from collections.abc import Iterable, Sequence
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -23,6 +26,7 @@ from vv.project.selection import Selection, read_selection
 
 ALL = "All"  # the score of all verifiers together
 MAX_GAP = 20  # usual steps
+_TOP_KEY = re.compile(rb'(?:^|")(?:requirements|verifiers)"?\s*:', re.MULTILINE)
 _OF_CHECKS = ("max_gap", "lasts", "cases", "pass_rate", "confidence", "reference")
 _METHODS = ("check", "junit", *RECORDS)
 ATTACHMENTS = ".files"  # ends the name of a folder of attachments
@@ -171,7 +175,19 @@ def yaml_files(folder: Path) -> list[Path]:
     return [path for path in files if path.suffix.lower() in (".yaml", ".yml") or is_unreadable_folder(path)]
 
 
+def _left_unread(folder: Path) -> Iterator[Path]:
+    """Such as JSON, or what an editor has saved as brakes.yaml.txt."""
+    for path in visible_files(folder, lambda inner: inner.name.endswith(ATTACHMENTS)):
+        if path.suffix.lower() in (".json", ".txt", "") and os.path.isfile(path):  # noqa: PTH113 (never raises)
+            with contextlib.suppress(OSError), path.open("rb") as file:
+                yield from [path] if _TOP_KEY.search(file.read(1 << 16)) else ()
+
+
 def read_specification(paths: Iterable[Path], problems: Problems) -> Specification:
+    paths = list(paths)
+    for file in (file for path in paths if path.is_dir() for file in _left_unread(path) if file not in paths):
+        message = "this file seems to hold requirements, but of a folder only .yaml and .yml files are read"
+        problems.warning(Location.of(file), message, "rename it, or list it by name")
     found = (file for path in paths for file in (yaml_files(path) if path.is_dir() else [path]))
     files = tuple({file.resolve(): file for file in found}.values())
     tops = [Fields.of_file(file, "the requirements file", REQUIREMENTS_FILE, problems) for file in files]

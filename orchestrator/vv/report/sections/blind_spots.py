@@ -17,6 +17,10 @@ def blind_spots(snapshot: ProjectSnapshot, results: Results) -> Iterator[str]:
     if results.complete and not results.search:
         yield from _levels_not_run(snapshot, results)
         yield from _designs_not_exercised(snapshot, deciding_cases(results))
+    members = {case.factors.get(MATRIX) for case in deciding_cases(results)} - {None}
+    judged = {case.factors.get(MATRIX) for case in results.cases if case.verdict != "not_applicable"}
+    if results.complete and (unjudged := sorted(map(str, members - judged))):
+        yield f"No verifier applies to any case of {listing(unjudged)}."
     if idle := [f.name for f in snapshot.factors if f.kind == "parameter" and _changes_nothing(f.name, results.cases)]:
         yield f"The logs are the same at every level of {listing(idle)}. The simulator may not read that name."
     for verifier in snapshot.checks:
