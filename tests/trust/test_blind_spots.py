@@ -87,5 +87,6 @@ def test_requirements_in_a_file_that_a_folder_does_not_take_are_named(name, text
     Path("req").mkdir()
     for file, content in ((name, text), ("notes.txt", "The requirements: few."), ("a.yaml", "requirements: []")):
         Path("req", file).write_text(content)
+    Path("req/other.imported.json").write_text('{"requirements": {}}')
     read_specification([Path("req")], problems := Problems())
     assert [Path(problem.where.file).name for problem in problems if "seems to hold" in problem.message] == [name]

@@ -178,7 +178,8 @@ def yaml_files(folder: Path) -> list[Path]:
 def _left_unread(folder: Path) -> Iterator[Path]:
     """Such as JSON, or what an editor has saved as brakes.yaml.txt."""
     for path in visible_files(folder, lambda inner: inner.name.endswith(ATTACHMENTS)):
-        if path.suffix.lower() in (".json", ".txt", "") and os.path.isfile(path):  # noqa: PTH113 (never raises)
+        is_a_record = path.name.endswith((".imported.json", ".reviews.json"))
+        if path.suffix.lower() in (".json", ".txt", "") and not is_a_record and os.path.isfile(path):  # noqa: PTH113 (never raises)
             with contextlib.suppress(OSError), path.open("rb") as file:
                 yield from [path] if _TOP_KEY.search(file.read(1 << 16)) else ()
 
