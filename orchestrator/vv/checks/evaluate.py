@@ -88,8 +88,7 @@ class Evaluation:
         return self._known[id(term), variant][1]
 
     def series(self, term: Term) -> Series:
-        value = self._number(term, None)
-        return value if isinstance(value, Series) else Series(self.time, np.full_like(self.time, value.value))
+        return self._varying(term, None)
 
     def figure(self, term: Term) -> float:
         return self._estimate(term, None).value

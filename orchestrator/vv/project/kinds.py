@@ -8,7 +8,7 @@ from pathlib import Path
 from vv.base.problems import BadInput
 from vv.base.text import read_text
 from vv.project.reading.document import MAX_BYTES
-from vv.project.requirements.specification import yaml_files
+from vv.project.requirements.specification import OWN_JSON, yaml_files
 from vv.project.schema import FOLDERS, SCHEMAS
 
 MARKER = "vv-run.json"  # says that vv owns a folder, as that of a run
@@ -57,6 +57,6 @@ def project_files(folder: Path) -> dict[str, list[Path]]:
 def is_vvs_own(path: Path) -> bool:
     """Whether a file is one of a project's YAML files, or a record that vv keeps beside one."""
     if path.suffix.lower() not in (".yaml", ".yml"):
-        return path.name.endswith((".reviews.json", ".imported.json", ".schema.json"))
+        return path.name.endswith(OWN_JSON)
     top = _top_keys(path)
     return (kind := kind_of(path)) is not None and all(key in SCHEMAS[kind] or key.startswith("x-") for key in top)

@@ -26,6 +26,7 @@ from vv.project.selection import Selection, read_selection
 
 ALL = "All"  # the score of all verifiers together
 MAX_GAP = 20  # usual steps
+OWN_JSON = (".reviews.json", ".imported.json", ".schema.json")  # the files that vv itself writes into a project
 _TOP_KEY = re.compile(rb'(?:^|")(?:requirements|verifiers)"?\s*:', re.MULTILINE)
 _OF_CHECKS = ("max_gap", "lasts", "cases", "pass_rate", "confidence", "reference")
 _METHODS = ("check", "junit", *RECORDS)
@@ -178,8 +179,8 @@ def yaml_files(folder: Path) -> list[Path]:
 def _left_unread(folder: Path) -> Iterator[Path]:
     """Such as JSON, or what an editor has saved as brakes.yaml.txt."""
     for path in visible_files(folder, lambda inner: inner.name.endswith(ATTACHMENTS)):
-        is_a_record = path.name.endswith((".imported.json", ".reviews.json"))
-        if path.suffix.lower() in (".json", ".txt", "") and not is_a_record and os.path.isfile(path):  # noqa: PTH113 (never raises)
+        is_own = path.name.endswith(OWN_JSON)
+        if path.suffix.lower() in (".json", ".txt", "") and not is_own and os.path.isfile(path):  # noqa: PTH113 (never raises)
             with contextlib.suppress(OSError), path.open("rb") as file:
                 yield from [path] if _TOP_KEY.search(file.read(1 << 16)) else ()
 
