@@ -28,16 +28,16 @@ def figures() -> Iterator[Figure]:
         run("--only", "case=1", "--no-pdf")  # the twin compiles once for each installation
         baseline()
         whole = run("--fresh")
-        yield against_baseline("128 cases, fresh, with the PDF", whole, 0.75)
+        yield against_baseline("128 cases, fresh, with the PDF", whole, 0.3)
         yield Figure("Its largest process", f"{whole.megabytes:.0f} MB / 1,500 MB", whole.megabytes / 1500, 1)
         small = run("--fresh", "--no-pdf")
-        yield against_baseline("128 cases, fresh, no PDF", small, 0.35)
+        yield against_baseline("128 cases, fresh, no PDF", small, 0.2)
 
         requirements.write_text(requirements.read_text().replace("< 6 m/s^3", "< 5 m/s^3"))
-        yield against_baseline("128 cases judged again after a threshold is edited", run("--no-pdf"), 0.2)
+        yield against_baseline("128 cases judged again after a threshold is edited, with a new PDF", run(), 0.15)
 
         matrix.write_text(written.replace("batch: 16", "batch: 1"))
-        yield against_baseline("128 cases, fresh, no PDF, one case in a message", run("--fresh", "--no-pdf"), None)
+        yield against_baseline("128 cases, fresh, no PDF, one case in a message", run("--fresh", "--no-pdf"), 0.3)
 
         matrix.write_text(written + "repeats: 10\n")
         large = run("--fresh", "--no-pdf")

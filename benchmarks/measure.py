@@ -60,7 +60,7 @@ def cost_of(command: Sequence[str | Path], folder: Path = ROOT, codes: Sequence[
     watched = psutil.Process(process.pid)
     while True:
         with contextlib.suppress(subprocess.TimeoutExpired):
-            process.wait(0.25)
+            process.wait(0.1)
             break
         with contextlib.suppress(psutil.Error):
             peak = max(peak, *map(_peak_bytes, (watched, *watched.children(recursive=True))))

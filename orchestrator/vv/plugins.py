@@ -90,6 +90,7 @@ class BuiltInSimulator:
     settings_type: type | None = None  # likewise for its `with`
     extra: str = ""  # the extra that it needs, which is also the name of a module
     is_self_contained: bool = False  # it runs nothing but vv's own source and installed packages
+    delay: Callable[[], str] = lambda: ""  # why it will be slow to start, if that is known
     is_one_machine: Callable[[dict[str, Any]], bool] = lambda settings: False  # so only one instance can run
 
 

@@ -35,7 +35,7 @@ class Page(HTMLParser):
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
-    """44 cases, so that the PDF is laid out in parts. The folder is moved, and the project deleted."""
+    """44 cases, so that two processes write the pages. The folder is moved, and the project deleted."""
     project = Project.cart(tmp_path_factory.mktemp("project"))
     with socket.create_server(("127.0.0.1", 0)) as server:
         markup = f'<img src="http://127.0.0.1:{server.getsockname()[1]}/x"><script>alert(1)</script>{{{{ 7*7 }}}}'

@@ -6,11 +6,24 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from vv.base.cache import cache_folder, source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}  # nothing calls these from C, and it takes time
+
+
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """numba loads its whole compiler before it looks into the cache. That takes a second in each process."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        try:
+            return self._load_overload(signature, context)
+        except OSError:
+            return None
 
 
 def compiled(function: F) -> F:
@@ -23,7 +36,10 @@ def compiled(function: F) -> F:
     usual = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_folder(source_digest(function.__module__)))
     try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+        if hasattr(FunctionCache, "_load_overload") and isinstance(getattr(dispatcher, "_cache", None), FunctionCache):
+            dispatcher._cache.__class__ = _QuickCache
+        return cast(F, dispatcher)
     except RuntimeError:  # no folder can be written: compile in each process
         return cast(F, numba.njit(**_OPTIONS)(function))
     finally:

@@ -13,6 +13,8 @@ import typer
 
 from vv import plugins
 from vv.base.problems import BadInput
+from vv.base.waiting import heard_by
+from vv.cli.output import warn
 from vv.version import __version__
 
 
@@ -60,7 +62,8 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        application(*sys.argv[1:2])(prog_name="vv")
+        with heard_by(warn):
+            application(*sys.argv[1:2])(prog_name="vv")
     except BadInput as error:
         print(error, file=sys.stderr)
         sys.exit(2)

@@ -23,6 +23,7 @@ from vv.execution.images import ImageSampler, is_image
 from vv.execution.peer import Refusal
 from vv.execution.plant import Plant
 from vv.execution.programs import Programs
+from vv.execution.signals import getter
 from vv.project.code import Program
 from vv.protocol.messages import Reset, State, Step
 
@@ -53,6 +54,7 @@ class Recorder:
         self._albums: dict[str, ImageSampler] = collections.defaultdict(ImageSampler)
         self._buffer = bytearray()
         self._pack = struct.Struct(f"{len(self.numbers)}d").pack
+        self._numbers_of = getter(self.numbers)
         self._json = msgspec.json.Encoder(enc_hook=_summary).encode
 
     def add_data(self, names: list[str], signals: dict[str, Any]) -> None:
@@ -71,7 +73,7 @@ class Recorder:
                 name: math.nan if signals[name] is None else known.setdefault(signals[name], len(known))
                 for name, known in self.texts.items()
             }
-        self._buffer += self._pack(*[signals[name] for name in self.numbers])
+        self._buffer += self._pack(*self._numbers_of(signals))
         self.rows += 1
 
     def last_row(self) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import Any
 from vv.base.periods import is_due
 from vv.base.units import DATA, TEXT
 from vv.execution.cases import CaseSetup, LoopConfig
-from vv.execution.signals import VariantFault, conversions
+from vv.execution.signals import VariantFault, conversions, getter
 from vv.protocol.messages import Hello, Reset, SimulatorFault, State, Step, with_arrays
 
 
@@ -45,6 +45,7 @@ class Plant:
         self._commands = list(commands)
         self._number_commands = [name for name, unit in commands.items() if unit not in (DATA, TEXT)]
         self._periods = periods(config)
+        self._numbers_of = getter(self.numbers)
         self._as_numbers = struct.Struct(f"{len(self.numbers)}d").pack
 
     def reset(self, case: CaseSetup) -> Reset:
@@ -69,7 +70,7 @@ class Plant:
         step, sent = self.config.step, state.signals
         check_time(state, index, step)
         try:
-            values = [sent[name] for name in self.numbers]
+            values = self._numbers_of(sent)
             self._as_numbers(*values)
         except (KeyError, struct.error, OverflowError):
             values = [number_in(name, sent) for name in self.numbers]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import mmap
 import os
 import sys
@@ -12,6 +13,8 @@ from vv.execution.runner import Runner
 
 
 def main(channel_file: int, pulse_file: int) -> None:
+    gc.freeze()
+    gc.set_threshold(20_000)
     os.set_inheritable(channel_file, False)
     channel = Connection(channel_file)
     pulse: Any = memoryview(mmap.mmap(pulse_file, 0)).cast("q")

@@ -148,14 +148,16 @@ def _clock(file: LogFile, column: Column, unit: str | None) -> Clock:
 
 def _from_the_first(column: Column, values: Floats) -> Floats:
     """Nanoseconds since 1970 have more digits than a float."""
-    if abs(values[0]) > 2**53 and isinstance(cells := column.cells, list) and all(c.strip().isdecimal() for c in cells):
+    if abs(values[0]) > 2**53 and (cells := column.texts) and all(c.strip().isdecimal() for c in cells):
         return np.array([int(cell) - int(cells[0]) for cell in cells], np.float64)
     counted: Floats = values - values[0]
     return counted
 
 
 def _with_dates(file: LogFile, column: Column, cells: list[str], unit: str | None) -> list[str]:
-    day = next((c.cells for c in file.columns if c.name == "date" and c is not column), None)
+    day = next(
+        (c.cells if c.texts is None else c.texts for c in file.columns if c.name == "date" and c is not column), None
+    )
     if all(map(_TWO_PARTS.fullmatch, cells)):
         spelling = re.sub(r"(\w)\1", r"\1", (unit or "").lower().replace("min", "m"))
         if spelling == "m:s":

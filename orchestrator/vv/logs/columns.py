@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from vv.base.problems import Location
 from vv.base.tables.table import narrow, tidy
 from vv.base.units import UnitError, parse_unit
 
+MAX_ROWS = 20_000_000
 _BRACKET = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])")
 _CALL = re.compile(r"(?:der|pre|previous|abs|sqrt|sin|cos|tan|log|exp|d/dt)\(.*\)")  # a name, as Modelica writes it
 _PLAIN_NUMBERS = {"#", "-", "–", "1", "bool", "boolean", "count", "id", "flag", "none", "unitless", "dimensionless"}
@@ -28,6 +30,12 @@ class Column:
     unit: str | None  # None where the file states none
     cells: list[str] | NDArray[np.float64]
     sampled: NDArray[np.bool_] | None = None  # the rows on which it has a sample, if it has a clock of its own
+    typed: Callable[[], list[str]] | None = None  # gives the text of cells that have been read as numbers already
+
+    @property
+    def texts(self) -> list[str] | None:
+        """Its cells as the file has them, if it has them as text."""
+        return self.cells if isinstance(self.cells, list) else self.typed() if self.typed else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,10 +44,11 @@ class Columns:
 
     path: Path
     columns: list[Column]
-    lines: list[int] | None  # of each row; None in a file that has no lines
+    lines: Sequence[int] | None  # of each row; None in a file that has no lines
     header_line: int = 0
     fault: str | None = None  # why the case did not finish, in a log that vv wrote
     abort: str = ""  # likewise, why it was cut short on purpose
+    has_decimal_commas: bool = False  # with which the columns that have a `typed` were read
 
     def at(self, row: int | None = None) -> Location:
         return Location.of(self.path, self.header_line if row is None or not self.lines else self.lines[row])

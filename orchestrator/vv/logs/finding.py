@@ -11,6 +11,7 @@ from pathlib import Path
 from vv import plugins
 from vv.base.folders import is_unreadable_folder, visible_files
 from vv.base.problems import BadInput, Location, Problems
+from vv.base.waiting import announced
 from vv.logs.clock import clock_column
 from vv.logs.columns import Column, signal_name, split_header
 from vv.logs.formats import has_log_ending
@@ -43,19 +44,22 @@ def find_logs(paths: Sequence[Path], options: LogOptions, wanted: Wanted, proble
     options, logs = replace(options, is_one_of_many=len(files) > 1), set()
     supplied: set[str] = set()
     overruled: list[tuple[Location, Column, str]] = []
-    for real, path in files.items():
-        try:
-            if file := open_log(path, options, wanted) if real in named else _opened_if_log(path, options, wanted):
-                found.recordings.extend((path, recording) for recording in read_recordings(file, wanted))
-                found.renamed.update(file.renamed)
-                supplied.update(file.supplied)
-                overruled += ((file.source.at(), *pair) for pair in file.overruled)
-            else:
-                found.left_out.append(path)
-                continue
-        except BadInput as error:
-            problems.extend(error.problems)
-        logs.add(real)
+    doing = ""
+    with announced(lambda: doing):
+        for number, (real, path) in enumerate(files.items(), 1):
+            doing = f"Reading {Location.of(path).file}" + (f", {number} of {len(files)}" if len(files) > 1 else "")
+            try:
+                if file := open_log(path, options, wanted) if real in named else _opened_if_log(path, options, wanted):
+                    found.recordings.extend((path, recording) for recording in read_recordings(file, wanted))
+                    found.renamed.update(file.renamed)
+                    supplied.update(file.supplied)
+                    overruled += ((file.source.at(), *pair) for pair in file.overruled)
+                else:
+                    found.left_out.append(path)
+                    continue
+            except BadInput as error:
+                problems.extend(error.problems)
+            logs.add(real)
     for where, column, flag in (
         own for own in overruled if own[2] in supplied
     ):  # it was meant for the logs with no unit

@@ -11,11 +11,12 @@ from typing import Any
 
 from vv.base.problems import BadInput, Location
 from vv.base.tables.files import cell_text
-from vv.base.tables.table import MAX_COLUMNS, tidy
+from vv.base.tables.table import MAX_COLUMNS, refuse_too_much_text, tidy
 from vv.base.text import decode
 from vv.logs.columns import Columns, column_of
 
 MAX_DEPTH = 64  # of JSON objects
+MAX_BYTES = 200 << 20  # they take up to thirty times their size in memory
 
 
 def _from_lists(text: str) -> list[dict[str, Any]]:
@@ -51,6 +52,8 @@ def _flat(record: dict[str, Any], where: Callable[[], Location], *keys: str) -> 
 
 
 def read(content: bytes, path: Path) -> Columns:
+    if len(content) > MAX_BYTES:
+        raise BadInput.at(path, f"the file is larger than the limit of {MAX_BYTES >> 20} MB for JSON", "split it up")
     text = decode(content, path)
     rows, lines = [], []
     headers: dict[str, None] = {}
@@ -61,6 +64,7 @@ def read(content: bytes, path: Path) -> Columns:
             rows.append(row)
             lines.append(line)
             headers.update(dict.fromkeys(row))
+            refuse_too_much_text(len(rows), min(len(headers), MAX_COLUMNS), path, line)
     if not rows or len(headers) > MAX_COLUMNS:
         raise BadInput.at(Location.of(path, 1), f"there are over {MAX_COLUMNS:,} keys" if rows else "the file is empty")
     columns = [column_of(header, [cell_text(row.get(header)) for row in rows]) for header in headers]

@@ -26,7 +26,7 @@ def _named(columns: Sequence[Column], text: str) -> list[Column]:
 def _same(one: Column, other: Column) -> bool:
     if one.unit != other.unit or isinstance(one.cells, list) != isinstance(other.cells, list):
         return False
-    return one.cells == other.cells if isinstance(one.cells, list) else np.array_equal(one.cells, other.cells, True)
+    return (isinstance(one.cells, list) or np.array_equal(one.cells, other.cells, True)) and one.texts == other.texts
 
 
 class LogFile:
@@ -48,7 +48,7 @@ class LogFile:
         self._stated = {column.header: column.unit for column in self.columns}
         self.renamed = [old for old, new in options.columns.items() if self._rename(old, new)]
         texts = (column.cells for column in self.columns if isinstance(column.cells, list))
-        self._commas = any(shows_decimal_commas(cells[:1000]) for cells in texts)
+        self._commas = source.has_decimal_commas or any(shows_decimal_commas(cells[:1000]) for cells in texts)
 
     def _rename(self, old: str, new: str) -> bool:
         found, named_unit = _named(self.columns, old)[:1], split_header(old)[1]
@@ -82,8 +82,9 @@ class LogFile:
         return column
 
     def numbers(self, column: Column) -> Floats:
-        if isinstance(column.cells, list):
-            return to_numbers(column.cells, self.options.decimal, self._commas)
+        is_overruled = self.options.decimal == ("point" if self.source.has_decimal_commas else "comma")
+        if isinstance(column.cells, list) or (is_overruled and column.typed):
+            return to_numbers(column.texts or [], self.options.decimal, self._commas)
         return column.cells
 
     def fault(self, column: Column, cell: BadCell) -> BadInput:
@@ -92,6 +93,5 @@ class LogFile:
 
 
 def labels_in(column: Column) -> list[str]:
-    return [
-        tidy(cell_text(cell)) for cell in (column.cells if isinstance(column.cells, list) else column.cells.tolist())
-    ]
+    texts = column.texts
+    return [tidy(cell_text(cell)) for cell in (np.asarray(column.cells).tolist() if texts is None else texts)]

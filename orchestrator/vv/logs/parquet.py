@@ -12,8 +12,8 @@ import numpy as np
 
 from vv.base.problems import BadInput
 from vv.base.tables.files import cell_text
-from vv.base.tables.table import MAX_CELLS
-from vv.logs.columns import Column, Columns, column_of, split_header
+from vv.base.tables.table import MAX_CELLS, MAX_TEXT_CELLS
+from vv.logs.columns import MAX_ROWS, Column, Columns, column_of, split_header
 
 
 def read(content: bytes, path: Path) -> Columns:
@@ -22,8 +22,11 @@ def read(content: bytes, path: Path) -> Columns:
 
     try:
         file = pq.ParquetFile(pa.BufferReader(content))
-        if file.metadata.num_rows * file.metadata.num_columns > MAX_CELLS:
-            raise BadInput.at(path, f"there are more cells than the limit of {MAX_CELLS:,}")
+        rows, fields = file.metadata.num_rows, list(file.schema_arrow)
+        if rows * file.metadata.num_columns > MAX_CELLS or rows > MAX_ROWS:
+            raise BadInput.at(path, f"this is more than the limit of {MAX_CELLS:,} cells or {MAX_ROWS:,} rows")
+        if rows * sum(not pa.types.is_primitive(field.type) for field in fields) > MAX_TEXT_CELLS:
+            raise BadInput.at(path, f"there are more cells of text than the limit of {MAX_TEXT_CELLS:,}")
         table = file.read().flatten()
     except (pa.ArrowException, OSError) as error:
         raise BadInput.at(path, f"this is not a Parquet file that can be read: {error}") from None
@@ -42,6 +45,9 @@ def read(content: bytes, path: Path) -> Columns:
             per_second = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[kind.unit]
             seconds = [np.nan if tick is None else (tick - origin) / per_second for tick in ticks]
             columns.append(Column(field.name, split_header(field.name)[0], "s", np.array(seconds, np.float64)))
+        elif pa.types.is_floating(kind) and not values.null_count and field.name not in own_clocks:
+            parts = (np.from_dlpack(chunk) for chunk in values.chunks)
+            columns.append(column_of(field.name, np.concatenate([np.empty(0), *parts], dtype=np.float64), unit))
         else:
             cells: list[Any] = [
                 cell.decode(errors="replace") if isinstance(cell, bytes) else cell for cell in values.to_pylist()

@@ -52,8 +52,9 @@ def read_recordings(file: LogFile, wanted: Wanted) -> list[Recording]:
         groups[key].append(row)
     recordings: list[Recording] = []
     unread = {name: c for name, c in columns.items() if name in whole.units and name not in aliases}
-    for key, listed in (groups or {(): list(range(len(clock.seconds)))}).items():
-        rows = _in_time_order(np.array(listed, np.intp), clock, file)
+    for key, listed in (groups or {(): []}).items():
+        rows = np.array(listed, np.intp) if groups else np.arange(len(clock.seconds))
+        rows = _in_time_order(rows, clock, file)
         if not recordings:
             refuse_second_clock(file, clock, rows, aliases)
         log = _part(whole, rows, clock)
@@ -83,7 +84,7 @@ def _signals(file: LogFile, clock: Clock, columns: Mapping[str, Column], wanted:
             if kind and not any(file.find(text) is column for text in file.options.by):  # as 20 km/h, it is a parameter
                 raise file.fault(column, cell) from None
             if not kind:
-                data[name], units[name] = [str(text) or None for text in column.cells], DATA
+                data[name], units[name] = [str(text) or None for text in column.texts or ()], DATA
     sampled = {name: rows for name in signals if (rows := columns[name].sampled) is not None}
     return Log(clock.seconds, signals, units, data, texts, sampled)
 
@@ -95,7 +96,8 @@ def _holds_words(column: Column) -> bool:
 
 def _part(whole: Log, rows: Indices, clock: Clock) -> Log:
     time = np.round(whole.time[rows] - whole.time[rows[:1]], 9) if clock.is_dated else whole.time[rows]
-    signals = {name: values[rows] for name, values in whole.signals.items()}
+    is_whole = len(rows) == len(whole.time) and not rows[:1].any()  # so that a large log is not copied
+    signals = {name: values if is_whole else values[rows] for name, values in whole.signals.items()}
     data = {name: [cells[row] for row in rows.tolist()] for name, cells in whole.data.items()}
     part = Log(time, signals, whole.units, data, whole.texts, {name: own[rows] for name, own in whole.sampled.items()})
     recoded = {name: coded(part.words(name)) for name in whole.texts}  # so that it has only the texts that it holds

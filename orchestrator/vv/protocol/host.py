@@ -89,6 +89,7 @@ def _cause(error: Exception) -> str:
 
 
 def main(use: str, settings: str, instances: str | None = None) -> None:
+    gc.set_threshold(20_000)  # at Python's 700, libraries are scanned for garbage again and again as they load
     try:
         if instances is None:
             _class_of_plugin(use, json.loads(settings))

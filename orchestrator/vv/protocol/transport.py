@@ -9,6 +9,7 @@ import collections
 import contextlib
 import hmac
 import logging
+import random
 import secrets
 import selectors
 import socket
@@ -24,6 +25,7 @@ from websockets.protocol import Protocol, State
 from websockets.server import ServerProtocol
 from websockets.uri import parse_uri
 
+from vv.protocol.frames import frame_size, plain_frame, plain_message
 from vv.protocol.messages import MAX_MESSAGE_BYTES, SimulatorFault
 
 LOOPBACK = "127.0.0.1"
@@ -44,6 +46,9 @@ class Connection:
         self._messages: collections.deque[tuple[bytes, bool]] = collections.deque()
         self._pieces: list[Frame] = []
         self._timeout: float | None = None
+        self._masks = random.Random().getrandbits if isinstance(protocol, ClientProtocol) else None
+        self._greeting: bytes | None = b""  # all that has come, until the handshake is over
+        self._unparsed = 0  # bytes that the library holds of a frame that is not whole yet
         self.request: Request | None = None
         sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
@@ -59,17 +64,17 @@ class Connection:
             self._socket.setsockopt(socket.SOL_SOCKET, option, wait)
 
     def send(self, data: bytes, binary: bool) -> None:
-        try:
-            (self._protocol.send_binary if binary else self._protocol.send_text)(data)
-        except InvalidState:
-            raise self._ended() from None
-        self.flush()
+        if self._protocol.state is not State.OPEN:
+            raise self._ended()
+        self._write(plain_frame(data, binary, self._masks(32).to_bytes(4) if self._masks else b""))
 
     def flush(self) -> None:
+        if data := b"".join(self._protocol.data_to_send()):
+            self._write(data)
+
+    def _write(self, data: bytes) -> None:
         try:
-            for data in self._protocol.data_to_send():
-                if data:
-                    self._socket.sendall(data)
+            self._socket.sendall(data)
         except (BlockingIOError, TimeoutError):
             raise SimulatorFault(f"hung: it read nothing for {self._timeout:g} s") from None
         except OSError:
@@ -97,11 +102,23 @@ class Connection:
             data = b""
         if not data:
             raise self._ended()
+        is_between_messages = not self._unparsed and not self._pieces and self._protocol.state is State.OPEN
+        if is_between_messages and (message := plain_message(data, is_masked=not self._masks)):
+            self._messages.append(message)
+        else:
+            self._parse(data)
+
+    def _parse(self, data: bytes) -> None:
+        self._unparsed += len(data)
+        self._greeting = None if self._greeting is None else self._greeting + data
         self._protocol.receive_data(data)
         for event in self._protocol.events_received():
             if type(event) is not Frame:
                 self.request = event if isinstance(event, Request) else None
-            elif event.fin and (event.opcode is _BINARY or event.opcode is _TEXT):
+                self._unparsed, self._greeting = len((self._greeting or b"").partition(b"\r\n\r\n")[2]), None
+                continue
+            self._unparsed -= frame_size(len(event.data), is_masked=not self._masks)
+            if event.fin and (event.opcode is _BINARY or event.opcode is _TEXT):
                 self._messages.append((event.data, event.opcode is _BINARY))  # type: ignore[arg-type]
             elif event.opcode in (_BINARY, _TEXT, _CONTINUED):
                 self._pieces.append(event)

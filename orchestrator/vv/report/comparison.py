@@ -13,7 +13,7 @@ from vv.base.formatting import amount
 from vv.checks.series import Series
 from vv.report.drawing.charts import Curve, chart, shares
 from vv.report.drawing.shapes import Drawing
-from vv.report.pdf.render import Part, render_pdf
+from vv.report.pdf.render import render_pdf
 from vv.report.templating import render
 
 _WIDE = (505.0, 145.0)  # pt
@@ -67,4 +67,4 @@ def comparison_page(
     html = render(
         "comparison.html", signal=signal, unit=unit, names=names, c=comparison, plots=plots, tables=tables, is_pdf=pdf
     )
-    return render_pdf([Part(html, drawings)]) if pdf else html.encode(errors="replace")
+    return render_pdf(html, drawings)[0] if pdf else html.encode(errors="replace")

@@ -19,6 +19,11 @@ from vv.verdicts.diff import ChangesSince
 from vv.verdicts.scores import deciding_cases
 
 MOST_PLOTTED = 300  # verifiers, with those that do not pass first
+KEPT_LOGS, KEPT_BYTES = 64, 100 << 20
+
+
+def _size(log: Log) -> int:
+    return log.time.nbytes * (1 + len(log.signals) + 20 * len(log.data))
 
 
 class ReportContent:
@@ -28,7 +33,7 @@ class ReportContent:
         snapshot, results = run.snapshot, run.results
         self.folder, self.snapshot, self.results, self.changes = run.folder, snapshot, results, changes
         self._plotters: dict[object, Plotter] = {}
-        self._log_of_worst = functools.lru_cache(maxsize=4)(lambda name, sha256: read_log(run.folder, name, sha256))
+        self._logs: dict[tuple[str | None, str | None], Log] = {}  # the latest, as many as fit into KEPT_BYTES
         self.siblings, self.contrasts = (
             sibling_section(snapshot, results, self.log),
             contrasts(snapshot, results, self.log),
@@ -46,7 +51,14 @@ class ReportContent:
         self.value_plot, self.worst_trace = functools.cache(self._value_plot), functools.cache(self._worst_trace)
 
     def log(self, case: CaseResult) -> Log | None:
-        return read_log(self.folder, case.log, case.log_sha256)
+        key = case.log, case.log_sha256
+        if log := self._logs.pop(key, None) or read_log(self.folder, *key):
+            self._logs[key] = log
+        while len(self._logs) > 1 and (
+            len(self._logs) > KEPT_LOGS or sum(map(_size, self._logs.values())) > KEPT_BYTES
+        ):
+            del self._logs[next(iter(self._logs))]
+        return log
 
     def _plotter(self, case: CaseResult, log: Log) -> Plotter:
         member = case.factors.get(MATRIX) if self.snapshot.members else None
@@ -71,5 +83,5 @@ class ReportContent:
             if verifier in self._plotted
             else None
         )
-        log = self._log_of_worst(case.log, case.log_sha256) if case else None
+        log = self.log(case) if case else None
         return (case, self._plotter(case, log).traces(log, case, verifier)) if case and log else None

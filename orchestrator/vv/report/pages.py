@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import collections
 import functools
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 
 from markupsafe import Markup
 
@@ -13,6 +13,7 @@ from vv.checks.verdict import WORST_FIRST
 from vv.report.content import ReportContent
 from vv.report.drawing.shapes import Drawing
 from vv.report.sections import summary_text
+from vv.report.sections.abridging import abridged, whole
 from vv.report.sections.diagram import lay_out
 from vv.report.sections.plots import CaseFigures
 from vv.report.templating import anchor, render
@@ -193,12 +194,14 @@ class View:
                 room -= width
         return tables
 
-    def overview(self, pages: Sequence[tuple[CaseResult, CaseFigures | None]] = ()) -> str:
-        return render("report.html", view=self, snapshot=self.snapshot, results=self.results, pages=pages)
+    def overview(self) -> str:
+        return render("report.html", view=self, snapshot=self.snapshot, results=self.results)
 
-    def more_pages(self, pages: Sequence[tuple[CaseResult, CaseFigures | None]]) -> str:
-        """A further part of the PDF."""
-        return render("part.html", view=self, snapshot=self.snapshot, pages=pages, heading=False)
+    def case_sheet(self, case: CaseResult, figures: CaseFigures | None, is_first: bool) -> str:
+        """A case's page in the PDF."""
+        self.drawings, shown = {}, abridged(case, figures, keep_plots=bool(self.snapshot.layout.plots))
+        context = {"case": case, "figures": figures, "abridged": shown, "is_first": is_first}
+        return render("case_sheet.html", view=self, snapshot=self.snapshot, **context)
 
     def case_page(self, index: int, figures: CaseFigures | None) -> str:
         self._on_case_page = True
@@ -208,8 +211,7 @@ class View:
             "next": next(iter(cases[index + 1 : index + 2]), None),
         }
         try:
-            return render(
-                "case_page.html", view=self, snapshot=self.snapshot, case=cases[index], figures=figures, **neighbours
-            )
+            context = {"case": cases[index], "figures": figures, "abridged": whole(figures)}
+            return render("case_page.html", view=self, snapshot=self.snapshot, **context, **neighbours)
         finally:
             self._on_case_page = False

@@ -9,8 +9,7 @@ from vv.project.architecture.components import Architecture
 from vv.project.requirements.specification import Specification
 from vv.project.requirements.warnings import weak_wording
 from vv.project.trace import coverage_gaps
-from vv.report.pdf.fonts import missing_fonts
-from vv.report.pdf.render import Part, render_pdf
+from vv.report.pdf.render import render_pdf
 from vv.report.templating import anchor, render
 from vv.store.describing import component_texts, requirement_texts, verifier_texts
 
@@ -48,4 +47,4 @@ class TraceChapter:
 def traceability_report(outlines: Sequence[TraceChapter], pdf: bool) -> tuple[bytes, list[str]]:
     """The file's content, and what the user should be warned of."""
     html = render("trace_report.html", outlines=outlines, is_pdf=pdf)
-    return (render_pdf([Part(html, {})]), missing_fonts([html])) if pdf else (html.encode(errors="replace"), [])
+    return render_pdf(html, {}) if pdf else (html.encode(errors="replace"), [])

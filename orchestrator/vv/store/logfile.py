@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 
 import numpy as np
@@ -12,6 +13,7 @@ from vv.base.units import DATA, TEXT
 from vv.checks.log import Flags, Floats, Log, coded
 
 FORMAT = "1"
+_LARGE = 8 << 20  # bytes, from which a log is read column by column, to save a copy
 
 
 def _column(values: Floats, sampled: Flags | None = None) -> pa.Array:
@@ -52,18 +54,23 @@ def encode_log(log: Log, fault: str | None = None, abort: str = "") -> bytes:
     }
     given = {key: text.encode(errors="replace") for key, text in notes.items() if text}
     schema = pa.schema(fields, metadata={"vv.format": FORMAT, "units": json.dumps(units), **given})
-    sink = pa.BufferOutputStream()
+    sink = io.BytesIO()
     table = pa.Table.from_arrays(list(columns.values()), schema=schema)
     pq.write_table(table, sink, compression="snappy", use_dictionary=False, write_statistics=False)
-    return bytes(sink.getvalue())
+    return sink.getvalue()
 
 
 def decode_log(data: bytes) -> Log:
-    table = pq.ParquetFile(pa.BufferReader(data)).read(use_threads=False)
-    units: dict[str, str] = json.loads(table.schema.metadata[b"units"])
-    own_clocks = json.loads(table.schema.metadata.get(b"vv.own_clocks", "[]"))
+    file = pq.ParquetFile(pa.BufferReader(data))
+    schema = file.schema_arrow
+    units: dict[str, str] = json.loads(schema.metadata[b"units"])
+    own_clocks = json.loads(schema.metadata.get(b"vv.own_clocks", "[]"))
+    if len(data) < _LARGE:
+        columns = iter(file.read(use_threads=False).columns)
+    else:
+        columns = (file.reader.read_column(index) for index in range(len(schema.names)))
     numbers, values, texts, sampled = {}, {}, {}, {}
-    for name, column in zip(table.column_names, table.columns, strict=True):
+    for name, column in zip(schema.names, columns, strict=True):
         if name in own_clocks:
             sampled[name] = np.array([cell is not None for cell in column.to_pylist()], bool)
         if units[name] == DATA:

@@ -17,7 +17,7 @@ class Progress:
     completed: int
     running: tuple[Case, ...] = ()
     latest: CaseResult | None = None  # the case that has just ended, if one has
-    stage: str = ""  # what is being done, once the cases are over
+    stage: str = ""  # what is being done, if that is not the cases
 
     @property
     def pending(self) -> int:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from vv import plugins
 from vv.base.formatting import listing
 from vv.base.problems import BadInput
 from vv.execution.cases import loop_config, setup_of
@@ -95,6 +96,9 @@ class ActiveRun:
         for case in (case for case in cases if case.id in self._recordings and not stop.is_set()):
             done[case.id] = self._judge.of_recorded(case, *self._recordings[case.id])
             watch(Progress(len(cases), len(done), (), done[case.id]))
+        uses = {level.value.use for member in self.planned.matrices for level in member.matrix.simulators.levels}
+        rows = (plugins.built_in(plugins.SIMULATORS, use) for use in uses & plugins.BUILT_IN[plugins.SIMULATORS].keys())
+        delay = "" if self.options.cluster else next(filter(None, (row.delay() for row in rows)), "")
         setups = [
             setup_of(case, member.matrix, member.plan, self._configs[index], index)
             for index, member in enumerate(self.planned.matrices)
@@ -107,7 +111,9 @@ class ActiveRun:
             if ended is not None:
                 done[ended.id] = self._judge.of_simulated(self._cases[ended.id], ended)
             running = tuple(self._cases[name] for name in self._scheduler.running) if self._scheduler else ()
-            watch(Progress(len(cases), len(done), running, done[ended.id] if ended else None))
+            delay = "" if ended and not ended.is_reused else delay
+            latest = done[ended.id] if ended else None
+            watch(Progress(len(cases), len(done), running, latest, delay if running else ""))
         unrun = CaseRecord("", fault=NOT_RUN)
         return self._judge.with_references(
             [done.get(c.id) or self._judge.of_simulated(c, EndedCase(c.id, unrun, None)) for c in cases], cases

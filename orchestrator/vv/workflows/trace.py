@@ -67,7 +67,7 @@ def trace_item(name: str, path: Path) -> list[Trace]:
 
 def write_trace_report(path: Path, out: Path) -> list[str]:
     """Returns what the user should be warned of. Matrices that share their requirements share a chapter."""
-    from vv.report.pdf.render import NoPango
+    from vv.report.pdf.weasy import NoPango
     from vv.report.traceability import TraceChapter, traceability_report
 
     if (ending := out.suffix.lower()) not in (".pdf", ".html"):

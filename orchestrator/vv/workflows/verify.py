@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from vv.base.problems import BadInput, Location, Problems
+from vv.base.waiting import now_and_then
 from vv.checks.terms import Names
 from vv.logs.options import LogOptions
 from vv.plan.select import counter, verifier_selections, with_labels
@@ -69,8 +70,12 @@ def plan_verification(
 def verify_planned(
     planned: PlannedRun, options: RunOptions, command: Sequence[str], say: Callable[[str], None]
 ) -> StoredRun:
+    seldom = now_and_then(say)
+
     def watch(progress: Progress) -> None:
         if progress.stage:
             say(progress.stage)
+        else:
+            seldom(f"Judged {progress.completed} of {progress.total} logs")
 
     return run_planned(planned, options, watch, threading.Event(), command)

@@ -16,6 +16,7 @@ from vv.base.tables.table import Row
 MAX_CELL = 16 << 20  # characters
 _DELIMITERS = "\t;|,"  # on a tie the comma loses, since it may be a decimal mark
 _SAMPLE_ROWS = 200
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _FENCE = re.compile(r"\s*```\w* *\n")  # of Markdown, round a table that was copied from a page or a chat
 _QUOTED_CELL = re.compile(r'(?<![^\n\t;|,]) *+"(?:[^"]++|"")*+"')
 
@@ -28,7 +29,7 @@ def delimited_rows(text: str, path: Path) -> Iterator[Row]:
     if (opened := _FENCE.match(text)) and text.rstrip().endswith("\n```"):
         text = "\n" * opened[0].count("\n") + text.rstrip()[opened.end() : -3]  # the lines keep their numbers
     csv.field_size_limit(MAX_CELL)
-    declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
+    declared = _DECLARED.match(text)
     skipped = 1 if declared else 0
     text = text[declared.end() :] if declared else text
     delimiter, source = declared[1] if declared else _delimiter(text), io.StringIO(text)
@@ -43,6 +44,10 @@ def delimited_rows(text: str, path: Path) -> Iterator[Row]:
             line, start = reader.line_num + 1, source.tell()
     except csv.Error as error:
         raise BadInput.at(Location.of(path, line + skipped), f"this is not valid CSV: {error}") from None
+
+
+def delimiter_of(text: str) -> str:
+    return declared[1] if (declared := _DECLARED.match(text)) else _delimiter(text)
 
 
 def _is_well_quoted(row: str, delimiter: str) -> bool:

@@ -15,7 +15,7 @@ from typing import Any
 from vv.base.problems import BadInput
 from vv.base.tables.archives import ZIP, open_zip, unpack
 from vv.base.tables.delimited import delimited_rows
-from vv.base.tables.table import MAX_BYTES, MAX_COLUMNS, Row, Table, names_in, tabulated
+from vv.base.tables.table import MAX_BYTES, MAX_COLUMNS, Row, Table, names_in, refuse_too_much_text, tabulated
 from vv.base.text import decode, read_bytes
 
 MAX_SHEET_ROWS = 1_048_576  # as in Excel
@@ -42,6 +42,7 @@ def read_tables(
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise BadInput.at(path, "this is an old or a locked Excel file", "save it as .xlsx or CSV, with no password")
     if not content.startswith(ZIP):
+        refuse_too_much_text(0, 0, path, size=len(content))
         yield tabulated(path, delimited_rows(decode(content, path), path), known=known)
         return
     found = False

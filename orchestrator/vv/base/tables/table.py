@@ -14,6 +14,8 @@ from vv.base.problems import BadInput, Location
 MAX_BYTES = 2 << 30
 MAX_COLUMNS = 20_000
 MAX_CELLS = 200_000_000
+# A cell that is held as text takes ten times the memory of a number. With these, a table fits into 8 GB.
+MAX_TEXT_BYTES, MAX_TEXT_CELLS, MAX_TEXT_ROWS = 400 << 20, 40_000_000, 5_000_000
 Row = tuple[int, list[str]]  # the line on which it starts, and its cells
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _LOOK_AHEAD = 60  # rows among which the header is looked for
@@ -87,6 +89,16 @@ def _refuse_table_above(path: Path, above: list[Row], header: Row) -> None:
             raise BadInput.at(Location.of(path, line), message, "keep one table in a file or a sheet, under one header")
 
 
+def refuse_too_much_text(rows: int, width: int, path: Path, line: int = 0, size: int = 0) -> None:
+    if rows * width > MAX_TEXT_CELLS or rows > MAX_TEXT_ROWS or size > MAX_TEXT_BYTES:
+        message = (
+            f"this is more than the limit of {MAX_TEXT_CELLS:,} cells, {MAX_TEXT_ROWS:,} rows or "
+            f"{MAX_TEXT_BYTES >> 20} MB for a table that is read as text"
+        )
+        hint = "split it up; a log may be larger as Parquet, or as CSV with no blank, short or comment row"
+        raise BadInput.at(Location.of(path, line), message, hint)
+
+
 def tabulated(path: Path, source: Iterable[Row], sheet: str = "", known: Callable[[str], bool] | None = None) -> Table:
     """With `known`, which tells the usual names of columns, the header is the row that has the most of them."""
     rows = (row for row in source if any(map(str.strip, row[1])))
@@ -115,8 +127,7 @@ def tabulated(path: Path, source: Iterable[Row], sheet: str = "", known: Callabl
             raise BadInput.at(
                 Location.of(path, line), f"this row has {len(cells)} cells, but the header has {width}", hint
             )
-        if len(table.rows) * width > MAX_CELLS:
-            raise BadInput.at(Location.of(path, line), f"there are more cells than the limit of {MAX_CELLS:,}")
+        refuse_too_much_text(len(table.rows), width, path, line)
         table.rows.append(cells if len(cells) == width else [*cells[:width], *[""] * (width - len(cells))])
         table.lines.append(line)
     return table

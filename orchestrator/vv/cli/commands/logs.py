@@ -98,7 +98,7 @@ def compare(
 
     from vv.base.text import save
     from vv.report import comparison as pages
-    from vv.report.pdf.render import NoPango
+    from vv.report.pdf.weasy import NoPango
     from vv.workflows.compare import compare_logs
 
     confidence = confidence / 100 if confidence > 1 else confidence

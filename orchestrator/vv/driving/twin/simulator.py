@@ -107,6 +107,7 @@ class Twin:
         self._surroundings = [name for name in SURROUNDINGS if name in case.signals]
         self._missing = dict.fromkeys(name for name in ROAD_SIGNALS if name in case.signals)  # where there is no road
         self._air: Any = None
+        self._internal_step = case.step / self._count
         self._ground = ground, heights, lane
         if any(name in case.signals for name in RAW_SENSORS):
             from vv.driving.sensors.sensor_suite import (
@@ -148,7 +149,7 @@ class Twin:
             float(get("brake", 0)),
             float(get("handbrake", 0)),
         )
-        if not advance(*self._model, next(self._draws), pedals, count, self.case.step / self._count):
+        if not advance(*self._model, next(self._draws), pedals, count, self._internal_step):
             raise CannotSimulate("the model diverged: check the vehicle and the terrain, or lower internal_step")
         readings = self._out.tolist()
         signals: dict[str, Any] = {name: readings[column] for name, column in self._asked}

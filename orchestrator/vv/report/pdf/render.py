@@ -1,168 +1,196 @@
-"""HTML to PDF, on all cores, with nothing fetched from anywhere.
-
-Layout takes most of the time and one core, so the report is laid out and painted in parts, each in a process.
-The file is then written from blank pages that carry the links and bookmarks, and that are given the parts' ink.
-"""
+"""HTML to PDF. vv sets the regular pages itself, and WeasyPrint lays out the others, on all cores."""
 
 from __future__ import annotations
 
-import contextlib
 import copy
-import gc
-import io
-import os
-import pickle
-import sys
-import tempfile
-import types
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+import itertools
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 
-from vv.base.processes import ReapedProcess
-from vv.report.drawing.shapes import Drawing, Label
-from vv.report.pdf.objects import FONT, Ink, add_font, draw_over, put_ink, take_ink
+import lxml.etree
 
-POINTS_PER_PIXEL = 0.75
-_MARGIN, _FOOTER = 42.5, 26.0  # pt from the side, as in print.css, and from the bottom
-_INSTALL = {
-    "darwin": "brew install pango",
-    "linux": "apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core",
-}
+from vv.base.processes import usable_cores
+from vv.report.drawing.shapes import Drawing
+from vv.report.pdf.fonts import missing_fonts
+from vv.report.pdf.joining import joined
+from vv.report.pdf.sheets import MARGIN, WIDTH, Signature
+from vv.report.pdf.typesetting.blocks import Layout
+from vv.report.pdf.typesetting.paging import paged
+from vv.report.pdf.typesetting.strips import Strip, Unsupported, stacked
+from vv.report.pdf.typesetting.styles import Cascade, Element
+from vv.report.pdf.typesetting.typefaces import Typefaces
+from vv.report.pdf.weasy import Elsewhere, Part, lay_out
+
+# Sizes are counts of elements. WeasyPrint takes about a millisecond for each.
+STRETCH = 1500  # the least that goes one way or the other, since a change of way starts a new page
+LARGEST_PART = 6000  # so that WeasyPrint's memory stays small
+WORTH_A_PROCESS = 1500
+_ROOM = WIDTH - 2 * MARGIN
 
 
-class NoPango(Exception):
-    """The library that lays out text for a PDF is missing."""
+@dataclass(slots=True)
+class _Stretch:
+    """Blocks in a row, each a child of the body or of a section."""
 
-    def __str__(self) -> str:
-        return (
-            "The PDF was not written, because the Pango library is missing. All else was. "
-            f"Install it ({_INSTALL.get(sys.platform, _INSTALL['linux'])}), then run: vv report RUN"
+    starts_page: bool
+    blocks: list[Element] = field(default_factory=list)
+    size: int = 0
+
+
+@dataclass(slots=True)
+class _LeftOver:
+    """For WeasyPrint."""
+
+    html: Element
+    drawings: dict[str, Drawing]
+    size: int = 0
+    signature: Signature | None = None
+
+    @property
+    def part(self) -> Part:
+        return Part(
+            "<!DOCTYPE html>" + lxml.etree.tostring(self.html, method="html", encoding="unicode"), self.drawings
         )
 
 
-@dataclass(frozen=True, slots=True)
-class Part:
-    """A stretch of the PDF that one process lays out."""
+class Book:
+    """A PDF in the making. Its first document gives it its title, style sheet and footer."""
 
-    html: str
-    drawings: dict[str, Drawing]  # by the id of the element that leaves room for each
+    def __init__(self) -> None:
+        self._typefaces = Typefaces()
+        self._first: Element = None
+        self._pieces: list[Signature | _LeftOver] = []
+        self._elsewhere: list[tuple[list[_LeftOver], Elsewhere]] = []
+        self.warnings: list[str] = []
 
+    def add(self, html: str, drawings: Mapping[str, Drawing]) -> None:
+        """Its pages follow those so far."""
+        root = lxml.etree.fromstring(html, lxml.etree.HTMLParser(huge_tree=True, remove_comments=True))
+        if self._first is None:
+            self._begin(root)
+        layout, strips = Layout(self._cascade, drawings), list[Strip]()
+        for stretch in self._stretches(root):
+            own = self._set(stretch, layout)
+            if strips and (own is None or stretch.starts_page):
+                self._pieces.append(Signature(paged(strips, self._footer)))
+                strips = []
+            if own is None:
+                self._leave(stretch, drawings)
+            strips += own or ()
+        self._pieces += [Signature(paged(strips, self._footer))] if strips else []
 
-@dataclass(frozen=True, slots=True)
-class _Finished:
-    """A part that is laid out and painted."""
+    def _begin(self, root: Element) -> None:
+        self._first, self._cascade = root, Cascade(root.findtext("head/style"), self._typefaces)
+        self._footer, self._can_set = None, True
+        self._running = root.find(".//div[@class='footer']")
+        if self._running is not None:
+            try:
+                style = self._cascade.of(self._running)
+                self._footer = stacked(Layout(self._cascade, {}).block(self._running, style, _ROOM))
+            except Unsupported:
+                self._can_set = False
+            self._running.getparent().remove(self._running)
 
-    navigation: list[dict[str, Any]]  # each page's anchors, links and bookmarks
-    operators: list[bytes]
-    ink: Ink
+    def _stretches(self, root: Element) -> Iterator[_Stretch]:
+        stretch, may_end = _Stretch(True), False
+        for outer in root.xpath("body/main/* | body/*[not(self::main)]"):
+            for block in outer if outer.tag == "section" else [outer]:
+                style = self._cascade.of(block)
+                is_first = block is not outer and block.getprevious() is None
+                breaks = bool(style.break_before or (is_first and self._cascade.of(outer).break_before))
+                if stretch.blocks and (breaks or (may_end and stretch.size >= STRETCH)):
+                    yield stretch
+                    stretch = _Stretch(breaks)
+                stretch.blocks.append(block)
+                stretch.size += int(block.xpath("count(descendant-or-self::*)"))
+                may_end = not style.break_after
+        yield stretch
 
-
-def _weasyprint() -> Any:
-    try:
-        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-            import weasyprint
-    except (OSError, ImportError):
-        raise NoPango from None
-    return weasyprint
-
-
-def _laid_out(part: Part) -> tuple[Any, list[bytes]]:
-    """The document, and for each page the operators of its drawings."""
-    weasyprint = _weasyprint()
-    document = weasyprint.HTML(
-        string=part.html, url_fetcher=weasyprint.URLFetcher(allowed_protocols=("data",))
-    ).render()
-    operators = []
-    for page in document.pages:
-        drawn = []
-        for name in [name for name in page.anchors if name in part.drawings]:
-            left, top = (POINTS_PER_PIXEL * length for length in page.anchors.pop(name)[:2])
-            drawn.append(part.drawings[name].pdf(left, POINTS_PER_PIXEL * page.height - top, FONT))
-        operators.append("\n".join(drawn).encode())
-    return document, operators
-
-
-class _Painted(Exception):
-    """Carries a part's ink out of WeasyPrint, before it spends time on writing a file."""
-
-
-def _take(_: Any, pdf: Any) -> None:
-    add_font(pdf)
-    raise _Painted(take_ink(pdf))
-
-
-def _finish(document: Any, operators: list[bytes]) -> _Finished:
-    navigation = []
-    for page in document.pages:
-        links = [(*link[:3], types.SimpleNamespace()) for link in page.links]
-        navigation.append({"anchors": page.anchors, "links": links, "bookmarks": page.bookmarks})
-        page.anchors, page.links, page.bookmarks = {}, [], []
-    try:
-        document.write_pdf(finisher=_take)
-    except _Painted as painted:
-        return _Finished(navigation, operators, painted.args[0])
-    raise AssertionError("WeasyPrint did not call the finisher")
-
-
-@contextlib.contextmanager
-def _elsewhere(part: Part) -> Iterator[Callable[[], _Finished]]:
-    """Start on a part in another process. If that fails in any way, it is done here after all."""
-    with tempfile.TemporaryFile() as order, tempfile.TemporaryFile() as answer:
-        pickle.dump(part, order)
-        order.seek(0)
-        files = [order.fileno(), answer.fileno()]
-        command = [sys.executable, "-P", "-c", f"import {__name__} as pdf; pdf.serve_part(*{files})"]
-        process = ReapedProcess(command, Path.cwd(), Path("/dev/null"), {}, files)
-
-        def result() -> _Finished:
-            while not process.has_ended(within=1.0):
-                pass
-            process.end()
-            answer.seek(0)
-            return pickle.load(answer) if process.status == 0 else _finish(*_laid_out(part))
-
+    def _set(self, stretch: _Stretch, layout: Layout) -> list[Strip] | None:
+        strips: list[Strip] = []
         try:
-            yield result
-        finally:
-            process.end()
+            for block in stretch.blocks if self._can_set else ():
+                own, section = layout.block(block, self._cascade.of(block), _ROOM), block.getparent()
+                if own and block.getprevious() is None and (name := section.get("id")):
+                    own[0].anchors.append((name, (0.0, 0.0, _ROOM, 0.0)))
+                strips += own
+        except Unsupported:
+            return None
+        return strips if self._can_set else None
+
+    def _leave(self, stretch: _Stretch, drawings: Mapping[str, Drawing]) -> None:
+        last = self._pieces[-1] if self._pieces else None
+        is_begun = any(last is one for own, _ in self._elsewhere for one in own)
+        if not isinstance(last, _LeftOver) or is_begun or last.size + stretch.size > _largest(stretch):
+            html = lxml.etree.Element("html", self._first.attrib)
+            html.append(copy.deepcopy(self._first.find("head")))
+            lxml.etree.SubElement(html, "body").extend([] if self._running is None else [copy.deepcopy(self._running)])
+            self._pieces.append(last := _LeftOver(html, {}))
+        body = last.html.find("body")
+        for index, (parent, blocks) in enumerate(itertools.groupby(stretch.blocks, lambda block: block.getparent())):
+            own = list(blocks)
+            section = lxml.etree.SubElement(body, "section", parent.attrib if parent.tag == "section" else {})
+            if own[0].getprevious() is not None:  # the section began in an earlier stretch
+                section.attrib.pop("id", None)
+                section.set("style", "break-before:auto")
+            if not index and stretch.starts_page and last.size:
+                section.set("style", "break-before:page")
+            section.extend(map(copy.deepcopy, own))
+            last.drawings |= {name: drawings[name] for name in section.xpath(".//@id") if name in drawings}
+        last.size += stretch.size
+
+    def _waiting(self) -> list[_LeftOver]:
+        begun = {id(one) for own, _ in self._elsewhere for one in own}
+        return [one for one in self._pieces if isinstance(one, _LeftOver) and id(one) not in begun]
+
+    def hand_over(self, cores: int) -> None:
+        """Start WeasyPrint on what is left to it so far, in up to that many other processes."""
+        waiting = self._waiting()
+        count = min(cores, len(waiting), 1 + sum(one.size for one in waiting) // WORTH_A_PROCESS)
+        for share in _shares(waiting, count):
+            self._elsewhere.append((share, Elsewhere([one.part for one in share])))
+
+    def finish(self, say: Callable[[int, int], None] = lambda done, total: None) -> bytes:
+        """`say` is told how many of WeasyPrint's parts are done."""
+        waiting = self._waiting()
+        count = min(usable_cores(), len(waiting), sum(one.size for one in waiting) // WORTH_A_PROCESS)
+        own, *others = _shares(waiting, max(count, 1))
+        self._elsewhere += ((share, Elsewhere([one.part for one in share])) for share in others)
+        for done, one in enumerate(own):
+            say(done, len(own))
+            one.signature = lay_out(one.part)
+        for share, process in self._elsewhere:
+            for one, signature in zip(share, process.signatures(), strict=True):
+                one.signature = signature
+        left = [one for one in self._pieces if isinstance(one, _LeftOver)]
+        self.warnings = missing_fonts(text for one in left for text in one.html.itertext())
+        signatures = (one.signature if isinstance(one, _LeftOver) else one for one in self._pieces)
+        title = self._first.findtext("head/title") or ""
+        return joined(list(filter(None, signatures)), self._typefaces.used.values(), title)
+
+    def close(self) -> None:
+        for _, process in self._elsewhere:
+            process.close()
 
 
-def serve_part(order: int, answer: int) -> None:
-    gc.disable()
-    with os.fdopen(order, "rb") as source, os.fdopen(answer, "wb") as target:
-        pickle.dump(_finish(*_laid_out(pickle.load(source))), target)
-    os._exit(0)  # freeing the layout, object by object, would only keep vv waiting
+def _largest(stretch: _Stretch) -> int:
+    """Where a page starts anyway, a new part costs nothing, and small parts are easier to share out."""
+    return WORTH_A_PROCESS if stretch.starts_page else LARGEST_PART
 
 
-def render_pdf(parts: Sequence[Part]) -> bytes:
-    with contextlib.ExitStack() as stack:
-        if gc.isenabled():
-            gc.disable()  # layout makes millions of objects that all stay alive, so scanning them is in vain
-            stack.callback(gc.enable)
-        waiting = [stack.enter_context(_elsewhere(part)) for part in parts[1:]]
-        document, operators = _laid_out(parts[0])
-        return _joined(document, [_finish(document, operators), *(result() for result in waiting)])
+def _shares(parts: list[_LeftOver], count: int) -> list[list[_LeftOver]]:
+    """Of about equal size."""
+    shares: list[list[_LeftOver]] = [[] for _ in range(count)]
+    for part in sorted(parts, key=lambda one: -one.size) if count else ():
+        min(shares, key=lambda share: sum(one.size for one in share)).append(part)
+    return shares
 
 
-def _joined(document: Any, parts: list[_Finished]) -> bytes:
-    blank = copy.copy(document.pages[0])
-    blank.paint = lambda *_, **__: None
-    pages = [copy.copy(blank) for part in parts for _ in part.navigation]
-    for page, navigation in zip(pages, (page for part in parts for page in part.navigation), strict=True):
-        vars(page).update(navigation)
-    operators = [own for part in parts for own in part.operators]
-    for index in range(len(pages)):
-        footer = Drawing(0, 0, labels=[Label(0, 0, f"Page {index + 1} of {len(pages)}", "end")])
-        operators[index] += b"\n" + footer.pdf(POINTS_PER_PIXEL * blank.width - _MARGIN, _FOOTER, FONT, 7.5).encode()
-
-    def finish(_: Any, pdf: Any) -> None:
-        start = 0
-        for part in parts:
-            put_ink(pdf, start, part.ink)
-            start += len(part.navigation)
-        draw_over(pdf, operators)
-
-    content: bytes = document.copy(pages).write_pdf(finisher=finish)
-    return content
+def render_pdf(html: str, drawings: Mapping[str, Drawing]) -> tuple[bytes, list[str]]:
+    """The file, and what the user should be warned of."""
+    book = Book()
+    try:
+        book.add(html, drawings)
+        return book.finish(), book.warnings
+    finally:
+        book.close()
