@@ -15,10 +15,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vv.base.problems import BadInput, Location, Problem
+from vv.base.problems import BadInput, Location, Problem, Problems
 
 SIMULATORS, LOG_FORMATS, IMPORTERS = "vv.simulators", "vv.log_formats", "vv.importers"
-COMMANDS, COMPONENT_KINDS = "commands", "kinds of component"
+COMMANDS, COMPONENT_KINDS, MODEL_FORMATS = "commands", "kinds of component", "model formats"
 FACTOR_KINDS, FACTOR_SEARCHES, REPORT_SECTIONS = "kinds of factor", "searches", "report sections"
 
 BUILT_IN: dict[str, dict[str, str]] = {
@@ -27,7 +27,11 @@ BUILT_IN: dict[str, dict[str, str]] = {
         "mujoco": "vv.driving.mujoco.plugin:SIMULATOR",
         "autodrive": "vv.driving.autodrive.plugin:SIMULATOR",
         "gymnasium": "vv.adapters.gymnasium.plugin:SIMULATOR",
+        "fmu": "vv.adapters.fmi.plugin:SIMULATOR",
+        "beamng": "vv.driving.beamng.plugin:SIMULATOR",
+        "carla": "vv.driving.carla.plugin:SIMULATOR",
     },
+    MODEL_FORMATS: {".fmu": "vv.adapters.fmi.plugin:FORMAT", ".m": "vv.adapters.matlab.plugin:FORMAT"},
     LOG_FORMATS: {
         ".csv": "vv.logs.tables:read",
         ".tsv": "vv.logs.tables:read",
@@ -49,6 +53,7 @@ BUILT_IN: dict[str, dict[str, str]] = {
         "check": "vv.cli.commands.projects:check",
         "plan": "vv.cli.commands.projects:plan",
         "run": "vv.cli.commands.runs:run",
+        "debug": "vv.cli.commands.debug:debug",
         "search": "vv.cli.commands.search:search",
         "verify": "vv.cli.commands.logs:verify",
         "report": "vv.cli.commands.runs:report",
@@ -88,10 +93,24 @@ class BuiltInSimulator:
     check_case: Callable[[Any, Path, Collection[str]], Iterable[Problem]] | None = None  # with the folder and signals
     scenario_type: type | None = None  # the settings whose fields state the scenario's units
     settings_type: type | None = None  # likewise for its `with`
-    extra: str = ""  # the extra that it needs, which is also the name of a module
+    check_matrix: Callable[[Any, Any, Problems], None] | None = None  # with the Matrix and its Simulator
+    extra: str = ""  # the extra that it needs
+    modules: tuple[str, ...] = ()  # which that installs, if not one of its own name
     is_self_contained: bool = False  # it runs nothing but vv's own source and installed packages
     delay: Callable[[], str] = lambda: ""  # why it will be slow to start, if that is known
     is_one_machine: Callable[[dict[str, Any]], bool] = lambda settings: False  # so only one instance can run
+
+
+@dataclass(frozen=True, slots=True)
+class ModelFormat:
+    """What a row of MODEL_FORMATS names: a kind of file that `use` may name."""
+
+    host: str  # the module that serves one as a component, when it is run with the file's path
+    check: Callable[[Any, Problems], None]  # holds a ModelUse against the file; it may raise BadInput
+    need: Callable[[], None]  # raises BadInput if what runs such a file is not installed
+    simulator: str = ""  # the row of SIMULATORS that serves one as the simulator
+    most_cases: int = 0  # for one process of that
+    is_observed: bool = True  # its host reads the project's files through Python alone
 
 
 @dataclass(frozen=True, slots=True)

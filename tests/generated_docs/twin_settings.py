@@ -11,8 +11,11 @@ from typing import Any
 import msgspec
 from msgspec import inspect
 
+from vv.adapters.fmi.binding import FmiSettings
 from vv.adapters.gymnasium.settings import Command, GymnasiumSettings, Signal
 from vv.driving.autodrive.settings import AutoDriveSettings
+from vv.driving.beamng.plugin import BeamNgSettings
+from vv.driving.carla.plugin import CarlaSettings
 from vv.driving.twin.settings.scenario import SURFACE_GRIP, Scenario, read_scenario
 
 PAGE = Path(__file__).parents[2] / "docs/reference/twin-settings.md"
@@ -23,7 +26,7 @@ HEAD = """\
 
 The [twin](../explanation/twin.md#scenario) takes its settings from a matrix's `scenario` and `parameters`.
 [MuJoCo](../how-to/simulators.md#mujoco) and [AutoDRIVE](../how-to/simulators.md#autodrive) take a part of them. The
-last sections give the `with` of AutoDRIVE and of [Gymnasium](../how-to/simulators.md#gymnasium).
+last sections give the `with` of [the other simulators](../how-to/simulators.md).
 
 A bare number is in the unit shown, and another unit of the same kind may be written, as in `36 km/h`. The unit 1 is a
 plain number. The twin takes no number beyond ±10⁹. Other pages give
@@ -32,6 +35,9 @@ plain number. The twin takes no number beyond ±10⁹. Other pages give
 """
 WITH = {
     "AutoDRIVE: `with`": AutoDriveSettings,
+    "BeamNG: `with`": BeamNgSettings,
+    "CARLA: `with`": CarlaSettings,
+    "An FMU: `fmi`": FmiSettings,
     "Gymnasium: `with`": GymnasiumSettings,
     "Gymnasium: each of `signals`": Signal,
     "Gymnasium: each of `commands`": Command,

@@ -1,3 +1,4 @@
+# ruff: noqa: E501
 """vv's own typesetting, held against WeasyPrint's layout of the same pages."""
 
 import io

@@ -6,6 +6,8 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+SCRATCH = "VV_SCRATCH"  # names a folder for the host of a model, which vv removes
+
 
 def visible_files(folder: Path, skips: Callable[[Path], bool]) -> list[Path]:
     """Also through links, but not hidden files, editors' lock files, or what lies in a folder that `skips` names.

@@ -26,22 +26,31 @@ class ReapedProcess:
         command: Sequence[str],
         folder: Path,
         output: Path,
-        env: Mapping[str, str],
+        env: Mapping[str, str | None],
         files: Sequence[int] = (),
+        *,
+        grace: float = 0.0,
+        foreground: bool = False,
     ) -> None:
-        self.output = output
+        """None in `env` takes a variable out. In the `foreground`, it shares this process's input and output."""
+        self.output, self._grace = output, grace
         self.status: int | str | None = None  # its exit code, or why it could not start; None if it was ended
-        orders = json.dumps({"command": command, "output": str(output.absolute()), "files": files})
+        terminal = [os.dup(0), os.dup(2)] if foreground else []
+        orders = {"command": command, "output": str(output.absolute()), "files": files}
+        whole = {**os.environ, "PYTHONUNBUFFERED": "1", **env}
+        whole[reaper.ORDERS] = json.dumps({**orders, "grace": grace, "terminal": terminal})
         self._reaper = subprocess.Popen(
             [sys.executable, "-I", "-S", reaper.__file__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             cwd=folder,
-            env={**os.environ, "PYTHONUNBUFFERED": "1", **env, reaper.ORDERS: orders},
-            pass_fds=files,
+            env={name: value for name, value in whole.items() if value is not None},
+            pass_fds=[*files, *terminal],
             start_new_session=True,
         )
+        for file in terminal:
+            os.close(file)
 
     @property
     def reaper_id(self) -> int:
@@ -61,13 +70,19 @@ class ReapedProcess:
         assert self._reaper.stdin is not None
         self._reaper.stdin.close()
 
+    def hurry(self) -> None:
+        """Send it SIGTERM now. What it started under reapers of their own keeps its grace."""
+        if not self.has_ended():
+            with contextlib.suppress(OSError):
+                os.killpg(self._reaper.pid, signal.SIGTERM)
+
     def end(self) -> None:
         """Dismiss it, and wait until it and its children are gone."""
         assert self._reaper.stdout is not None
         if self._reaper.stdout.closed:
             return
         self.dismiss()
-        if self.has_ended(within=10):
+        if self.has_ended(within=10 + 2 * self._grace):
             self.status = json.loads(self._reaper.stdout.read() or str(-signal.SIGKILL))
         with contextlib.suppress(OSError):  # in case the reaper itself was killed
             os.killpg(self._reaper.pid, signal.SIGKILL)
@@ -91,7 +106,3 @@ class ReapedProcess:
         except OSError:
             return ""
         return "\n".join(text.strip().splitlines()[-lines:])
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

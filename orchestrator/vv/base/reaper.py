@@ -33,7 +33,7 @@ class _Output:
 
     def __init__(self, pipe: int, path: str) -> None:
         self.pipe, self.path = pipe, path
-        self.open, self.total, self.tail = True, 0, b""
+        self.open, self.total, self.tail = pipe >= 0, 0, b""
 
     def copy(self) -> None:
         data = os.read(self.pipe, 1 << 16)
@@ -71,10 +71,13 @@ def _descendants() -> list[int]:
     return found[1:]
 
 
-def _watch(child: subprocess.Popen[bytes], output: _Output, seconds: float | None) -> None:
-    """Copy output until the child ends, or else for some seconds, or (with None) until the owner goes."""
+def _watch(child: subprocess.Popen[bytes], output: _Output, seconds: float | None, everyone: bool = False) -> None:
+    """Copy output until the child ends, or else for some seconds, or (with None) until the owner goes.
+
+    With `everyone`, what the child started must end too, as where it is only a launcher.
+    """
     deadline = time.monotonic() + (seconds or 0)
-    while child.poll() is None and (seconds is None or time.monotonic() < deadline):
+    while (child.poll() is None or (everyone and _descendants())) and (seconds is None or time.monotonic() < deadline):
         sources = ([output.pipe] if output.open else []) + ([0] if seconds is None else [])
         ready = select.select(sources, [], [], 0.1 if output.open and seconds is None else 0.005)[0]
         if 0 in ready:
@@ -88,11 +91,12 @@ def main() -> None:
     for ignored in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(ignored, lambda *_: None)  # a handler, since a child would inherit SIG_IGN
     _prctl(_PR_SET_CHILD_SUBREAPER, 1)
+    grace, terminal = orders["grace"], orders["terminal"]
     try:
         child = subprocess.Popen(
             orders["command"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
+            stdin=terminal[0] if terminal else subprocess.PIPE,
+            stdout=terminal[1] if terminal else subprocess.PIPE,
             stderr=subprocess.STDOUT,
             pass_fds=orders["files"],
             preexec_fn=lambda: _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL),
@@ -102,14 +106,14 @@ def main() -> None:
         return
     for file in orders["files"]:
         os.close(file)
-    assert child.stdin is not None and child.stdout is not None
-    output = _Output(child.stdout.fileno(), orders["output"])
+    output = _Output(child.stdout.fileno() if child.stdout else -1, orders["output"])
     _watch(child, output, None)
-    child.stdin.close()
-    _watch(child, output, POLITE_SECONDS)
+    if child.stdin:
+        child.stdin.close()
+    _watch(child, output, grace or POLITE_SECONDS, everyone=grace > 0)
     status = child.poll()  # None if it did not end by itself
     os.killpg(0, signal.SIGTERM)
-    _watch(child, output, TERM_SECONDS)
+    _watch(child, output, grace or TERM_SECONDS, everyone=grace > 0)
     for _ in range(100):  # again and again, since a process may fork while the list is made
         if not (left := _descendants()):
             break

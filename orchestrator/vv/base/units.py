@@ -176,7 +176,7 @@ def parse_unit(text: str) -> Unit:
 def parse_quantity(text: str) -> tuple[float, Unit | None]:
     """Read a number and the unit that may follow it."""
     match = _QUANTITY.fullmatch(text.strip())
-    if not match or (match[2] or "x")[0].isdigit():
+    if not match or ((match[2] or "x")[0].isdigit() and not re.match(r"1/[^\W\d]", match[2])):
         raise UnitError(f'"{text}" is not a number with a unit')
     number = float(match[1].replace("−", "-"))
     if not math.isfinite(number):

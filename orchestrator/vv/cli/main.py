@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 
 from vv import plugins
+from vv.base.cores import one_thread
 from vv.base.problems import BadInput
 from vv.base.waiting import heard_by
 from vv.cli.output import warn
@@ -55,7 +56,9 @@ def application(first_word: str = "") -> typer.Typer:
 
 
 def main() -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the workers' cores
+    os.environ.update(
+        one_thread(os.environ, "OPENBLAS_NUM_THREADS")
+    )  # its idle threads would spin on the workers' cores
     gc.set_threshold(20_000)  # at Python's 700, the libraries are scanned for garbage again and again as they load
     atexit.register(gc.freeze)  # and once more on the way out
     for stream in (sys.stdout, sys.stderr):

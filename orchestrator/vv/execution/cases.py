@@ -19,6 +19,7 @@ from vv.project.matrix.faults import FAULTS, Fault, faults_of
 from vv.protocol.messages import Hello
 from vv.store.records import Dependencies, Identity
 
+INSTANCE = "VV_INSTANCE"  # the number of a worker, and so of its simulator
 FAILED_STARTS = 3  # with no good one, after which a simulator or a program is given up
 
 
@@ -41,6 +42,8 @@ class LoopConfig:
     retries: int
     batch: int
     depends_on: tuple[Path, ...]
+    grace: float = 0.0  # the longest of its simulators
+    most_urls: int = 0  # in a pool
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,6 +108,7 @@ class Attempt:
     may_retry: bool = False
     identity: Identity | None = None  # None if the simulator did not get as far as a usable hello
     started: bool = True  # false if the simulator is why there is no identity
+    is_unreachable: bool = False  # its URL was dialled until the time-out
     ended_by: str = ""  # why a finished case ended before the stop time
     output: str | None = None  # the name of the file with the output that bears on it
     is_aborted: bool = False  # it ended by `stop.abort`, so the rest of the case is unknown
@@ -114,6 +118,7 @@ class Attempt:
     dependencies: tuple[Dependencies, ...] = ()
     unobserved: str = ""  # as in a `CaseRecord`
     programs: tuple[Identity, ...] = ()  # of the variants that are programs
+    warnings: tuple[str, ...] = ()  # that the simulator and the programs gave
     environment: str = ""  # a hash of the packages that made it, if they are not this machine's
 
 
@@ -137,6 +142,8 @@ def loop_config(matrix: Matrix) -> LoopConfig:
         retries=matrix.retries,
         batch=matrix.batch,
         depends_on=matrix.depends_on,
+        grace=max(level.value.grace for level in matrix.simulators.levels),
+        most_urls=max(level.value.instances if level.value.pool else 0 for level in matrix.simulators.levels),
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+import os
 import pickle
 import random
 import traceback
@@ -14,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from vv import plugins
+from vv.base.debugging import DEBUG, post_mortem
 from vv.base.units import DATA, TEXT
 from vv.execution.cases import ChosenVariant, LoopConfig
 from vv.execution.programs import Programs
@@ -62,7 +64,7 @@ class ComponentInstance:
             stream = [seed, zlib.crc32(component.id.encode())]
             make = plugins.built_in(plugins.COMPONENT_KINDS, choice.code.kind)
             variant = make(component, choice, stream, programs)
-            self._step = variant.step
+            self._step, self.variant = variant.step, variant
             if hasattr(variant, "reset"):
                 variant.reset(np.random.default_rng(stream))
         except BaseException as error:
@@ -116,5 +118,8 @@ class ComponentInstance:
             return VariantFault(f"{self.label} {error}", error.output)
         if isinstance(error, SystemExit) and isinstance(error.code, str):  # the variant's own words for its user
             return VariantFault(f"{self._where}: {self.label} stopped: {error.code[:2000]}")
+        if DEBUG in os.environ and (isinstance(error, KeyboardInterrupt) or type(error).__name__ == "BdbQuit"):
+            raise KeyboardInterrupt
         traceback.print_exception(error)
+        post_mortem(error)
         return VariantFault(f"{self.label} {verb} {describe_error(error)}")

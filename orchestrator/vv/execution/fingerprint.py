@@ -40,6 +40,9 @@ def log_making_modules() -> list[str]:
     """Where vv's part in a log begins. What these import has a hand in it, wherever that lies; nothing else has."""
     rows = (plugins.BUILT_IN[group].values() for group in (plugins.SIMULATORS, plugins.COMPONENT_KINDS))
     loaded = [target.partition(":")[0] for targets in rows for target in targets]
+    loaded += (
+        plugins.built_in(plugins.MODEL_FORMATS, ending).host for ending in plugins.BUILT_IN[plugins.MODEL_FORMATS]
+    )
     return [*loaded, "vv.execution.worker", "vv.execution.pool", "vv.protocol.host", "vv.store.database"]
 
 
@@ -131,7 +134,7 @@ class Fingerprints:
             [
                 simulator.use,
                 simulator.command,
-                simulator.url,
+                simulator.pool or simulator.url,
                 simulator.settings,
                 simulator.real_time,
                 self._files(paths),

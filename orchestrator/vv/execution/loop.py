@@ -21,8 +21,8 @@ from vv.execution.components import ComponentInstance
 from vv.execution.faults import Injector
 from vv.execution.images import ImageSampler, is_image
 from vv.execution.peer import Refusal
-from vv.execution.plant import Plant
-from vv.execution.programs import Programs
+from vv.execution.plant import Plant, SimulatorClock
+from vv.execution.programs import Programs, Remote
 from vv.execution.signals import getter
 from vv.project.code import Program
 from vv.protocol.messages import Reset, State, Step
@@ -30,6 +30,7 @@ from vv.protocol.messages import Reset, State, Step
 # The pulse is three integers that the worker's supervisor can read, even while a variant loops for ever.
 STEP, COMPONENT, BEATS = range(3)  # COMPONENT counts from 1; 0 stands for vv and the simulator
 MAKING = -1  # as the STEP, while the variants are made
+MOST_WARNINGS = 20  # of one case
 MAX_DATA_BYTES = 20_000  # of one logged value
 
 
@@ -51,6 +52,8 @@ class Recorder:
         self.data: dict[str, dict[int, str]] = {name: {} for name, unit in config.units.items() if unit == DATA}
         self.texts: dict[str, dict[str, int]] = {name: {} for name, unit in config.units.items() if unit == TEXT}
         self.rows = 0
+        self.said: list[str] = []  # the simulator's latest warnings
+        self.programs: list[tuple[str, Remote]] = []  # each with its label
         self._albums: dict[str, ImageSampler] = collections.defaultdict(ImageSampler)
         self._buffer = bytearray()
         self._pack = struct.Struct(f"{len(self.numbers)}d").pack
@@ -85,6 +88,10 @@ class Recorder:
             for name, known in self.texts.items()
         }
         return numbers | {name: msgspec.Raw(made[row]) for name, made in self.data.items() if row in made}
+
+    def warnings(self, plant: Plant) -> tuple[str, ...]:
+        own = (f"{label[0].upper()}{label[1:]}: {text}" for label, one in self.programs for text in one.warnings)
+        return tuple(text[:500] for text in dict.fromkeys([*plant.warnings, *self.said, *own]))[:MOST_WARNINGS]
 
     def log(self) -> Log:
         table = np.frombuffer(self._buffer).reshape(self.rows, len(self.numbers))
@@ -141,11 +148,16 @@ def case_loop(
     signals: dict[str, Any] = {}
     injector = Injector(case.faults, config.units, step, case.seed, signals) if case.faults else None
     seen = injector.seen if injector else signals
+    recorder.programs = [(one.label, one.variant) for _, one in instances if isinstance(one.variant, Remote)]
+    check_time = SimulatorClock(step).check
     state = yield plant.reset(case)
     for index, time in enumerate(clock(config.steps + 1, step).tolist()):
         pulse[STEP] = index
         if state.done and state.done not in stop.done:
             raise Refusal(f'ended the case with "{state.done[:200]}", which is not listed under stop.done')
+        check_time(state.time, index)
+        if state.warnings is not None:
+            recorder.said = state.warnings
         if came := plant.take(state, index, signals):
             recorder.add_data(came, signals)
         if injector:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 import shutil
 import sys
+import tempfile
 import time
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,8 +15,13 @@ from typing import Any, TypeVar
 import msgspec
 
 from vv import plugins
+from vv.base.cores import any_threads
+from vv.base.debugging import DEBUG
+from vv.base.folders import SCRATCH
 from vv.base.processes import ReapedProcess
+from vv.execution.cases import INSTANCE
 from vv.execution.observing.observation import Observation, Resolver, descendants, new_notes, observing
+from vv.project.code import model_format
 from vv.project.matrix.factors import Simulator
 from vv.protocol.messages import (
     PROTOCOL,
@@ -29,7 +36,7 @@ from vv.protocol.messages import (
     State,
     Step,
 )
-from vv.protocol.transport import Closed, Connection, Listener, dial
+from vv.protocol.transport import LOOPBACK, Closed, Connection, Listener, dial_until
 
 T = TypeVar("T", bound=msgspec.Struct)
 COMPILE_SECONDS = 300.0  # a built-in simulator compiles itself the first time that it starts
@@ -54,6 +61,15 @@ def command_of(simulator: Simulator) -> list[str]:
     return [sys.executable if first == "python" else first, *rest]
 
 
+def _environment(simulator: Simulator, url: str) -> dict[str, str | None]:
+    env: dict[str, str | None] = {"VV_URL": url, INSTANCE: os.environ.get(INSTANCE, "0")}
+    known = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
+    if known != "*":  # or its WebSocket library may dial vv through the company's proxy
+        hosts = dict.fromkeys([*filter(None, known.split(",")), LOOPBACK, "localhost"])
+        env |= dict.fromkeys(("no_proxy", "NO_PROXY"), ",".join(hosts))
+    return env if simulator.is_self_contained else {**env, **any_threads(os.environ)}
+
+
 def _is_python(program: str, folder: Path) -> bool:
     """Python itself, or a script that starts with it."""
     with contextlib.suppress(OSError), Path(folder, shutil.which(program) or program).open("rb") as file:
@@ -70,7 +86,8 @@ class Peer:
     ) -> None:
         """With a `resolver`, what its process reads is observed."""
         self.observation = Observation(new_notes(), resolver) if resolver and not simulator.url else None
-        self._is_python = False
+        self._is_python, self._scratch = False, ""
+        self.cases = 0  # that it has begun
         self.simulator, self.timeout = simulator, timeout
         self.process: ReapedProcess | None = None
         self.hello: Hello | None = None
@@ -80,10 +97,11 @@ class Peer:
 
     def open(self, folder: Path, output: Path) -> Hello:
         if self.simulator.url:
-            self._connection = dial(self.simulator.url, self.timeout)
+            self._connection = dial_until(self.simulator.url, self.timeout)
         else:
             self._connection = self._launch(folder, output)
-        self._connection.set_timeout(self.timeout)
+        self._connection.set_timeout(None if math.isinf(self.timeout) else self.timeout)
+        self._connection.answer_pings()
         data, self._binary = self._connection.receive()
         hello = self._codec.decode(data, self._binary)
         if not isinstance(hello, Hello):
@@ -96,15 +114,20 @@ class Peer:
     def _launch(self, folder: Path, output: Path) -> Connection:
         patience = (
             max(self.timeout, COMPILE_SECONDS)
-            if self.simulator.use in plugins.BUILT_IN[plugins.SIMULATORS]
+            if self.simulator.use in plugins.BUILT_IN[plugins.SIMULATORS] or self.simulator.model
             else self.timeout
         )
         deadline = time.monotonic() + patience
         with contextlib.closing(Listener()) as listener:
-            command, env = command_of(self.simulator), {"VV_URL": listener.url}
+            command, env = command_of(self.simulator), _environment(self.simulator, listener.url)
             env |= observing(self.observation.notes, os.environ) if self.observation else {}
-            self._is_python = _is_python(command[0], folder)
-            process = self.process = ReapedProcess(command, folder, output, env)
+            kind = model_format(self.simulator.model)
+            self._is_python = _is_python(command[0], folder) and (kind is None or kind.is_observed)
+            if kind:  # so that nothing is left of a model that crashes
+                env[SCRATCH] = self._scratch = tempfile.mkdtemp(prefix="vv-model-")
+            process = self.process = ReapedProcess(
+                command, folder, output, env, grace=self.simulator.grace, foreground=DEBUG in os.environ
+            )
             connection = listener.accept(lambda: not process.has_ended() and time.monotonic() < deadline)
         if connection is not None:
             return connection
@@ -172,6 +195,8 @@ class Peer:
         self.hang_up()
         if self.process is not None:
             self.process.end()
+        if self._scratch:
+            shutil.rmtree(self._scratch, ignore_errors=True)
         if self.observation is not None and os.path.exists(self.observation.notes):  # noqa: PTH110
             self.observe()
             self.observation.close()
@@ -181,4 +206,6 @@ class Peer:
         ending = self.process.ending if self.process and isinstance(fault, Closed) else ""
         if ending and self.hello is None and not ending.startswith("could not"):
             ending += " before its hello"
+        if isinstance(fault, Closed) and fault.is_explained:
+            return f"{fault}, and {ending}" if ending and self.process and self.process.status else str(fault)
         return ending or str(fault)

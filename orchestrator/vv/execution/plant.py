@@ -7,11 +7,12 @@ import struct
 from collections.abc import Mapping
 from typing import Any
 
+from vv.base.formatting import some_of
 from vv.base.periods import is_due
 from vv.base.units import DATA, TEXT
 from vv.execution.cases import CaseSetup, LoopConfig
 from vv.execution.signals import VariantFault, conversions, getter
-from vv.protocol.messages import Hello, Reset, SimulatorFault, State, Step, with_arrays
+from vv.protocol.messages import ANY_UNIT, Hello, Reset, SimulatorFault, State, Step, with_arrays
 
 
 def periods(config: LoopConfig) -> dict[str, float]:
@@ -45,6 +46,13 @@ class Plant:
         self._commands = list(commands)
         self._number_commands = [name for name, unit in commands.items() if unit not in (DATA, TEXT)]
         self._periods = periods(config)
+        offered = hello.signals | hello.commands
+        bare = [
+            f"{name} in {unit}"
+            for name, unit in (signals | commands).items()
+            if offered[name] == ANY_UNIT and unit != "1"
+        ]
+        self.warnings = [f"The simulator states no unit, so vv took {some_of(bare)}."] if bare else []
         self._numbers_of = getter(self.numbers)
         self._as_numbers = struct.Struct(f"{len(self.numbers)}d").pack
 
@@ -68,7 +76,6 @@ class Plant:
     def take(self, state: State, index: int, signals: dict[str, Any]) -> list[str]:
         """Check the state of step number `index`, and put it among the signals. Returns the data that came."""
         step, sent = self.config.step, state.signals
-        check_time(state, index, step)
         try:
             values = self._numbers_of(sent)
             self._as_numbers(*values)
@@ -89,10 +96,23 @@ class Plant:
         return came
 
 
-def check_time(state: State, index: int, step: float) -> None:
-    if not abs(state.time - index * step) <= step * min(1e-3 + 1e-6 * index, 0.25):  # room for float32
-        verb = "turned time back" if state.time < index * step else "skipped time"
-        raise SimulatorFault(f"{verb}: it sent the time {state.time:g} s where {index * step:g} s was due")
+class SimulatorClock:
+    """Holds the times of one case's states to one step each, but for rounding."""
+
+    def __init__(self, step: float) -> None:
+        self._step, self._ahead = step, 0.0
+
+    def check(self, time: float, index: int) -> None:
+        step, due = self._step, index * self._step
+        ahead, before, self._ahead = time - due, self._ahead, time - due
+        if abs(ahead) <= 1e-3 * step and abs(before) <= 1e-3 * step:
+            return
+        # A sum in float32 may lose half of its last digit at each step, and any clock may be written in milliseconds.
+        room = step * (1e-3 + 1e-6 * index) + index * due * 2**-24
+        room += 5e-4 if abs(math.remainder(time if math.isfinite(time) else 0.0, 1e-3)) < 1e-6 * max(due, 1) else 0.0
+        if not (abs(ahead) <= room and abs(ahead - before) <= step / 4):
+            verb = "turned time back" if time < due + before else "skipped time"
+            raise SimulatorFault(f"{verb}: it sent the time {time:.9g} s where {due + before:.9g} s was due")
 
 
 def number_in(name: str, sent: dict[str, Any]) -> Any:

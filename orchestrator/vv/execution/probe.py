@@ -12,7 +12,7 @@ import numpy as np
 from vv.base.periods import is_due
 from vv.base.units import DATA, TEXT
 from vv.execution.peer import Peer
-from vv.execution.plant import check_time, number_in, text_in
+from vv.execution.plant import SimulatorClock, number_in, text_in
 from vv.project.matrix.factors import Simulator
 from vv.protocol.messages import Error, Hello, Reset, SimulatorFault, State, Step, with_arrays
 
@@ -46,6 +46,7 @@ class Probe:
 
     def __init__(self, simulator: Simulator, folder: Path, output: Path, timeout: float) -> None:
         self.peer, self._folder, self._output = Peer(simulator, timeout), folder, output
+        self._clocks: dict[int, SimulatorClock] = {}  # by the reset of each case
 
     def restart(self) -> Hello:
         self.close()
@@ -72,7 +73,9 @@ class Probe:
 
     def _row(self, reset: Reset, index: int, state: State) -> dict[str, Any]:
         assert self.peer.hello is not None
-        check_time(state, index, reset.step)
+        if not index:
+            self._clocks[id(reset)] = SimulatorClock(reset.step)
+        self._clocks[id(reset)].check(state.time, index)
         row: dict[str, Any] = {"": state.done}
         for name in reset.signals:
             if self.peer.hello.signals[name] == TEXT:

@@ -40,14 +40,16 @@ class Programs:
         peer.close()
         return identity_of(peer.hello)
 
-    def variant(self, component: Component, choice: ChosenVariant, seed: int) -> _Remote:
+    def variant(self, component: Component, choice: ChosenVariant, seed: int) -> Remote:
         assert isinstance(choice.code, Program)
         key = component.id, choice.code
-        setup = Setup(choice.settings, seed, component.period or self.config.step)
+        inputs = {port.signal: port.unit or self.config.units[port.signal] for port in component.inputs}
+        outputs = {port.signal: self.config.units[port.signal] for port in component.outputs}
+        setup = Setup(choice.settings, seed, component.period or self.config.step, inputs, outputs)
 
-        def begun(peer: Peer) -> _Remote:
+        def begun(peer: Peer) -> Remote:
             self._open[key], self._used[key] = peer, identity_of(peer.hello)
-            return _Remote(peer, component, self.config, setup)
+            return Remote(peer, setup)
 
         if (kept := self._open.pop(key, None)) and kept.is_open:
             with contextlib.suppress(VariantFault):  # what it did after the last case is no fault of this one
@@ -60,16 +62,15 @@ class Programs:
         failed = self._failed_starts[program]
         if len(failed) >= FAILED_STARTS:
             raise VariantFault(failed[-1])
-        peer = Peer(
-            Simulator(command=program.command, url=program.url), self.config.timeout, FromComponent, self._resolver
-        )
+        program_as_peer = Simulator(command=program.command, url=program.url, model=program.model)
+        peer = Peer(program_as_peer, self.config.timeout, FromComponent, self._resolver)
         output = self.output_folder / f"component{number}-{self.name}.txt"
         output.unlink(missing_ok=True)
         try:
             peer.open(self.config.variant_folder, output)
         except SimulatorFault as fault:
             error = _ended(peer, fault)
-            failed.append(str(error))
+            failed += [str(error)] * (FAILED_STARTS if program.url else 1)  # a url has been dialled many times
             raise error from None
         failed.clear()
         return peer
@@ -93,7 +94,7 @@ class Programs:
             self._open.popitem()[1].close()
 
 
-def program_variant(component: Component, choice: ChosenVariant, stream: list[int], programs: Programs) -> _Remote:
+def program_variant(component: Component, choice: ChosenVariant, stream: list[int], programs: Programs) -> Remote:
     return programs.variant(component, choice, int(np.random.default_rng(stream).integers(2**31)))
 
 
@@ -103,14 +104,13 @@ def _ended(peer: Peer, fault: SimulatorFault) -> VariantFault:
     return VariantFault(peer.explain(fault), said)
 
 
-class _Remote:
+class Remote:
     """Has the `step` of a variant in Python."""
 
-    def __init__(self, peer: Peer, component: Component, config: LoopConfig, setup: Setup) -> None:
-        self._peer, hello = peer, peer.hello
+    def __init__(self, peer: Peer, setup: Setup) -> None:
+        self._peer, hello, inputs, outputs = peer, peer.hello, setup.inputs, setup.outputs
         assert hello is not None
-        inputs = {port.signal: port.unit or config.units[port.signal] for port in component.inputs}
-        outputs = {port.signal: config.units[port.signal] for port in component.outputs}
+        self.warnings: list[str] = []
         try:
             self._inward = conversions(hello.inputs, inputs, "input", to_ours=False) if hello.inputs else []
             self._outward = conversions(hello.outputs, outputs, "output", to_ours=True) if hello.outputs else []
@@ -123,6 +123,7 @@ class _Remote:
             answer = self._peer.expect(Inputs(time, _converted(inputs, self._inward)), Outputs)
             if not math.isclose(answer.time, time, rel_tol=1e-6, abs_tol=1e-9):
                 raise SimulatorFault(f"answered for the time {answer.time:g} s, where {time:g} s was due")
+            self.warnings = self.warnings if answer.warnings is None else answer.warnings
             return _converted({name: with_arrays(value) for name, value in answer.outputs.items()}, self._outward)
         except SimulatorFault as fault:
             raise _ended(self._peer, fault) from None

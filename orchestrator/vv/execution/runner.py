@@ -24,6 +24,7 @@ from vv.project.code import Code, Program
 from vv.project.loading import forget_modules, has_changed_the_path, search_last
 from vv.project.matrix.factors import Simulator
 from vv.protocol.messages import Reset, SimulatorFault, State, Step
+from vv.protocol.transport import Unreachable
 
 
 class Runner:
@@ -55,11 +56,12 @@ class Runner:
             Attempt(identity=self.programs.identify(peer)) if isinstance(peer, Program) else self.greet(peer, "hello")
         )
 
-    def greet(self, simulator: Simulator, name: str) -> Attempt:
-        """Make sure that the simulator is up, and learn who it is."""
+    def greet(self, simulator: Simulator, name: str, cases: int = 0) -> Attempt:
+        """Make sure that the simulator is up and may take so many more cases, and learn who it is."""
         if self._peer is not None:
             process = self._peer.process
-            if self._peer.simulator != simulator or (process and process.has_ended()):
+            is_spent = 0 < simulator.restart_after < self._peer.cases + cases
+            if is_spent or self._peer.simulator != simulator or (process and process.has_ended()):
                 self.close()
         if self._peer is None:
             peer = self._peer = Peer(simulator, self.config.timeout, resolver=self._resolver)
@@ -72,13 +74,14 @@ class Runner:
                 self._plant = Plant(self.config, peer.hello)
                 peer.observe()  # now, in case it does not live to the end of its case
             except SimulatorFault as fault:
-                return replace(self._faulted(fault, ""), started=False)
+                return replace(self._faulted(fault, ""), started=False, is_unreachable=isinstance(fault, Unreachable))
         process = self._peer.process
+        self._peer.cases += cases
         return Attempt(identity=identity_of(self._peer.hello), output=process.output.name if process else None)
 
     def run(self, case: CaseSetup, try_number: int, steer: Steer | None = None) -> Attempt:
         self.pulse[BEATS] += 1
-        attempt = self.greet(case.simulator, f"{case.id}-{try_number}")
+        attempt = self.greet(case.simulator, f"{case.id}-{try_number}", 1)
         if attempt.fault:
             return attempt
         assert self._plant is not None and self._peer is not None and self._peer.hello is not None
@@ -90,7 +93,7 @@ class Runner:
         loop = steer(loop, recorder) if steer else loop
         if pace := Pace(ask, self._keeps_time) if REAL_TIME in self._peer.hello.capabilities else None:
             ask = pace.ask
-        peer = self._peer
+        peer, plant = self._peer, self._plant
         try:
             message = next(loop)
             while True:
@@ -109,7 +112,7 @@ class Runner:
         if peer.hello and "reset" not in peer.hello.capabilities:
             self.close()
         log = pace.added_to(recorder.log()) if pace else recorder.log()
-        return replace(attempt, log=log, programs=self.programs.end_case())
+        return replace(attempt, log=log, warnings=recorder.warnings(plant), programs=self.programs.end_case())
 
     def _observed(self, cases: list[CaseSetup], attempts: list[Attempt], peers: list[Peer]) -> list[Attempt]:
         """With what this process and its peers have read."""
@@ -141,7 +144,7 @@ class Runner:
         They are then run one by one, so that a fault is laid at the right case's door.
         """
         self.pulse[BEATS] += 1
-        attempt = self.greet(cases[0].simulator, f"{cases[0].id}-0")
+        attempt = self.greet(cases[0].simulator, f"{cases[0].id}-0", len(cases))
         peer, plant = self._peer, self._plant
         if not (peer and plant and peer.hello and {"batch", "reset"} <= set(peer.hello.capabilities)):
             return attempt
@@ -174,7 +177,8 @@ class Runner:
         ends = [endings.get(slot, Ending()) for slot in range(len(cases))]
         pairs_of_logs = zip(recorders, ends, strict=True)
         attempts = [
-            replace(attempt, log=own.log(), ended_by=end.reason, is_aborted=end.is_abort) for own, end in pairs_of_logs
+            replace(attempt, log=own.log(), ended_by=end.reason, is_aborted=end.is_abort, warnings=own.warnings(plant))
+            for own, end in pairs_of_logs
         ]
         return self._observed(cases, attempts, [peer])
 

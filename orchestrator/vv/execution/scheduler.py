@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vv.base.processes import usable_cores
+from vv.base.cores import usable_cores
 from vv.checks.log import Log
 from vv.execution.cases import Attempt, CaseSetup, LoopConfig
 from vv.execution.fingerprint import Fingerprints
@@ -49,7 +49,13 @@ class CaseScheduler:
         self._database = CaseDatabase(folder)
         self._pool: Pool[EndedCase] | ClusterPool[EndedCase]
         if cluster is None:
-            self._pool = Pool(configs, jobs or usable_cores(), folder / "output", self._keep, has_failed)
+            self._pool = Pool(
+                configs,
+                jobs or max(usable_cores(), *(config.most_urls for config in configs)),
+                folder / "output",
+                self._keep,
+                has_failed,
+            )
         else:
             from vv.execution.cluster import pool
 
@@ -60,6 +66,7 @@ class CaseScheduler:
         ]
         self._fingerprint: dict[str, str] = {}  # by case
         self._environment: str | None = None  # of the workers, once there is one
+        self.resumed = 0  # logs that were reused only because the run before did not finish
         self._identify = functools.cache(self._pool.identify)
 
     @property
@@ -105,6 +112,7 @@ class CaseScheduler:
         if not all(self._is_same(case.member, *pair) for pair in zip(peers, then, strict=True)):
             return None
         inputs.note_reused(record)
+        self.resumed += not all(one.version and not one.real_time for one in then)
         return EndedCase(case.id, record, log, earlier, is_reused=True)
 
     def _is_same(self, member: int, peer: Simulator | Program, then: Identity) -> bool:
@@ -124,10 +132,16 @@ class CaseScheduler:
             is_aborted=attempt.is_aborted,
             project=inputs.project.of(case, attempt.unobserved),
             unobserved=attempt.unobserved,
+            warnings=attempt.warnings,
         )
         inputs.note_read(attempt.dependencies)
         record = self._database.save(case.id, record, attempt.log, attempt.earlier_logs, attempt.dependencies)
         return EndedCase(case.id, record, attempt.log, tuple(log for _, log in attempt.earlier_logs))
+
+    @property
+    def given_up(self) -> list[str]:
+        """The URLs that stopped answering."""
+        return list(self._pool.addresses.faults) if isinstance(self._pool, Pool) else []
 
     @property
     def hashes(self) -> dict[Path, str]:

@@ -10,6 +10,7 @@ from typing import Any
 from vv.base.problems import suggest
 from vv.base.units import DATA, TEXT, UnitError, parse_unit
 from vv.execution.peer import Refusal
+from vv.protocol.messages import ANY_UNIT
 
 Conversions = list[tuple[str, float, float]]  # a signal, a factor and a shift
 
@@ -43,7 +44,7 @@ def conversions(offered: dict[str, str | int], wanted: dict[str, str], kind: str
             raise Refusal(f'offers no {kind} "{name}", which the architecture names; {suggest(name, offered)}')
         theirs = str(offered[name])
         try:
-            if ours == TEXT and theirs in (TEXT, DATA):
+            if (ours == TEXT and theirs in (TEXT, DATA)) or (theirs == ANY_UNIT and ours not in (TEXT, DATA)):
                 continue
             if ours != theirs and (other := next((unit for unit in (ours, theirs) if unit in (DATA, TEXT)), None)):
                 raise UnitError(f"{other} is not a number")

@@ -13,16 +13,16 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, cast
 
+from vv.base.cores import THREAD_COUNTS, one_thread
+from vv.base.debugging import HINT
 from vv.base.processes import ReapedProcess
-from vv.execution.cases import Attempt, CaseSetup, LoopConfig
+from vv.execution.cases import INSTANCE, Attempt, CaseSetup, LoopConfig
 from vv.execution.loop import COMPONENT, MAKING, STEP, Steer
 from vv.execution.observing.observation import new_notes, observing
 from vv.project.code import Program
 from vv.project.matrix.factors import Simulator
 
 MAKING_SECONDS = 60.0  # the least time that a variant gets to import its libraries and load its files
-# Workers already fill the cores, and a sum's rounding must not depend on the number of threads.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Stopped(Exception):
@@ -33,11 +33,16 @@ class Worker:
     """Starts its process when there is work, and again after that process was lost."""
 
     def __init__(
-        self, config: LoopConfig, output_folder: Path, stop: threading.Event, files: tuple[int, ...] = ()
+        self,
+        config: LoopConfig,
+        output_folder: Path,
+        stop: threading.Event,
+        files: tuple[int, ...] = (),
+        number: int = 0,
     ) -> None:
         self._files = files  # open files that the process inherits
         self.config, self.output_folder, self.stop = config, output_folder.absolute(), stop
-        self._notes = ""
+        self._notes, self.number = "", number
         self._live: tuple[ReapedProcess, Connection, Any] | None = None
 
     def serve(self, config: LoopConfig) -> None:
@@ -66,13 +71,18 @@ class Worker:
             files = [theirs.fileno(), shared.fileno()]
             command = [sys.executable, "-P", "-m", "vv.execution.worker", *map(str, files)]
             self._notes = new_notes()
-            env = {**_ONE_THREAD, "PYTHONHASHSEED": "0", **os.environ}
+            # Workers already fill the cores, and a sum's rounding must not depend on the number of threads.
+            env = {"PYTHONHASHSEED": "0", **os.environ, **one_thread(os.environ, *THREAD_COUNTS)}
+            env[INSTANCE] = str(self.number)
             if "PYTHONPATH" in env:  # the worker starts in another folder
                 env["PYTHONPATH"] = os.pathsep.join(
                     str(Path(p).absolute()) for p in env["PYTHONPATH"].split(os.pathsep)
                 )
             env |= observing(self._notes, env)
-            process = ReapedProcess(command, self.config.variant_folder, output, env, [*files, *self._files])
+            grace = self.config.grace and 2 * self.config.grace + 2  # it waits for its simulator
+            process = ReapedProcess(
+                command, self.config.variant_folder, output, env, [*files, *self._files], grace=grace
+            )
         return process, Connection(ours.detach()), pulse
 
     def _call(self, request: tuple[Any, ...], name: str, case: CaseSetup | None) -> list[Attempt] | Attempt:
@@ -95,6 +105,8 @@ class Worker:
             if error.errno is not None:  # with none, the worker died in the middle of its answer
                 raise
         component, step = pulse[COMPONENT], max(pulse[STEP], 0)
+        if hung and self.config.grace:
+            process.hurry()
         self.close()
         who = "the worker"
         if component and case is not None:
@@ -108,6 +120,7 @@ class Worker:
         if killed:
             who, what = "the worker", process.ending
         said = process.last_output()
+        what = f"stopped in the debugger, which has no terminal in a run ({HINT})" if hung and "(Pdb)" in said else what
         reason = f"{who} {what}, at {step * self.config.step:g} s into the case"
         reason += f"\nIts last output:\n{said}" if said else ""
         return Attempt(fault=reason, may_retry=killed or not component, output=process.output.name)
@@ -117,6 +130,8 @@ class Worker:
         seen, since = None, time.monotonic()
         while not channel.poll(0.1):
             if self.stop.is_set():
+                if self._live and self.config.grace:
+                    self._live[0].hurry()
                 raise Stopped
             beat = pulse.tolist()
             limit = max(self.config.timeout, MAKING_SECONDS) if beat[STEP] == MAKING else self.config.timeout

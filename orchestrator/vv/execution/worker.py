@@ -9,6 +9,7 @@ import sys
 from multiprocessing.connection import Connection
 from typing import Any
 
+from vv.base.debugging import refuse_breakpoints
 from vv.execution.runner import Runner
 
 
@@ -20,6 +21,7 @@ def main(channel_file: int, pulse_file: int) -> None:
     pulse: Any = memoryview(mmap.mmap(pulse_file, 0)).cast("q")
     os.close(pulse_file)
     config, output_folder, env = channel.recv()
+    refuse_breakpoints()
     runner = Runner(config, output_folder, pulse, env)
     try:
         while True:

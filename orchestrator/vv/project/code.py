@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import ClassVar
 
+from vv import plugins
 from vv.base.problems import Location, suggest
 from vv.base.text import missing_hint
 from vv.project.reading.document import Scalar
@@ -41,17 +42,35 @@ class Program:
     command: tuple[str, ...]
     url: str
     where: Location = field(compare=False)
+    model: str = ""  # the file that `use` named, if the command is vv's host for it
 
     @property
     def typed(self) -> str:
         """For reports, so with no password or token."""
-        return shlex.join(self.command) or re.sub(r"(?<=//)[^/]*@|\?.*", "", self.url)
+        return self.model or shlex.join(self.command) or re.sub(r"(?<=//)[^/]*@|\?.*", "", self.url)
 
 
-def read_program(fields: Fields, example: str) -> Program:
-    url, command = fields.text("url"), fields.node("command")
-    if "url" in fields and not re.match(r"wss?://[^\s/]", url):
-        fields.error("url", f'has the url "{url}"', "write it like ws://127.0.0.1:9000")
+def model_format(name: str) -> plugins.ModelFormat | None:
+    ending = f".{name.rpartition('.')[2].lower()}"
+    is_model = ending in plugins.BUILT_IN[plugins.MODEL_FORMATS] and "." in name
+    return plugins.built_in(plugins.MODEL_FORMATS, ending) if is_model else None
+
+
+def read_model_file(fields: Fields) -> str:
+    """As `use` names it, if that is a file that exists."""
+    return fields.text("use").replace("\\", "/") if fields.paths("use") else ""
+
+
+def read_model(fields: Fields, kind: plugins.ModelFormat) -> Program:
+    model = read_model_file(fields)
+    return Program(("python", "-P", "-m", kind.host, model), "", fields.at("use"), model)
+
+
+def read_program(fields: Fields, example: str, may_be_a_pool: bool = False) -> Program:
+    urls = [ref.id for ref in fields.refs("url")] if may_be_a_pool else [fields.text("url")]
+    url, command = next(iter(urls), ""), fields.node("command")
+    for wrong in (own for own in urls or [""] if "url" in fields and not re.match(r"wss?://[^\s/]", own)):
+        fields.error("url", f'has the url "{wrong}"', "write it like ws://127.0.0.1:9000")
     try:
         words = shlex.split(command.text) if isinstance(command, Scalar) else list(map(as_typed, listed(command)))
     except ValueError:

@@ -8,6 +8,7 @@ import traceback
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Literal, Protocol
 
+from vv.base.debugging import post_mortem, refuse_breakpoints
 from vv.base.periods import is_due
 from vv.base.problems import SettingError
 from vv.protocol.messages import (
@@ -77,7 +78,8 @@ def serve(
     """`another` makes a further instance, for a batch of cases."""
     try:
         if port is None:
-            _serve(simulator, another, _dial_vv(), binary)
+            refuse_breakpoints()
+            _serve(simulator, another, dial_vv(), binary)
             return
         with contextlib.closing(Listener(port, secret=False)) as listener:
             while connection := listener.accept(lambda: True):
@@ -90,7 +92,7 @@ def serve(
 
 def refuse(reason: str) -> None:
     """Tell vv, in place of a hello, why there is no simulator."""
-    with contextlib.closing(_dial_vv()) as connection:
+    with contextlib.closing(dial_vv()) as connection:
         connection.send(Codec(ToSimulator).encode(Error(reason), True), True)
 
 
@@ -104,7 +106,7 @@ def hosted() -> Iterator[None]:
         _hosts.pop()
 
 
-def _dial_vv() -> Connection:
+def dial_vv() -> Connection:
     if "VV_URL" not in os.environ:
         raise SystemExit("VV_URL is not set: vv starts this simulator. Name it in a matrix, and use vv run.")
     return dial(os.environ["VV_URL"], timeout=60)
@@ -136,6 +138,7 @@ def _serve(
                 answer = codec.encode(Error(str(error)), binary)
             except Exception as error:
                 traceback.print_exc()
+                post_mortem(error)
                 answer = codec.encode(Error(f"{type(error).__name__}: {error}"), binary)
             connection.send(answer, binary)
 
@@ -170,4 +173,6 @@ class _Case:
         for name, period in self.setup.periods.items():
             if name in sent and not is_due(self.index, self.setup.step, period):
                 del sent[name]
-        return State(self.index * self.setup.step, sent, str(done) if done else None)
+        warnings = None if "warnings" in self.asked else signals.get("warnings")
+        said = list(map(str, warnings)) if isinstance(warnings, list) else None
+        return State(self.index * self.setup.step, sent, str(done) if done else None, said)

@@ -20,6 +20,7 @@ from vv import plugins
 from vv.base.problems import BadInput, Location, SettingError
 from vv.protocol import authoring
 from vv.protocol.authoring import CannotSimulate
+from vv.protocol.component_host import cause_of
 
 
 def _class_of_plugin(name: str, settings: dict[str, Any]) -> tuple[Any, str]:
@@ -84,10 +85,6 @@ def _start(use: str, settings: dict[str, Any], instances: int) -> tuple[Any, Cal
     return another(), another
 
 
-def _cause(error: Exception) -> str:
-    return error.problems[0].message if isinstance(error, BadInput) else str(error)
-
-
 def main(use: str, settings: str, instances: str | None = None) -> None:
     gc.set_threshold(20_000)  # at Python's 700, libraries are scanned for garbage again and again as they load
     try:
@@ -97,8 +94,8 @@ def main(use: str, settings: str, instances: str | None = None) -> None:
         simulator, another = _start(use, json.loads(settings), int(instances) or 1)
     except (CannotSimulate, SettingError, BadInput) as error:
         if instances is None:
-            sys.exit(f"\n{_cause(error)}")
-        authoring.refuse(_cause(error))
+            sys.exit(f"\n{cause_of(error)}")
+        authoring.refuse(cause_of(error))
     else:
         gc.freeze()  # a library such as numba leaves so many objects that each full collection would be slow
         authoring.serve(simulator, another)

@@ -10,6 +10,7 @@ from typing import Any
 import msgspec
 
 PROTOCOL = 1
+ANY_UNIT = "?"  # in a hello: it states none, so the architecture's is taken
 MAX_MESSAGE_BYTES = 64 << 20
 
 
@@ -53,6 +54,7 @@ class State(msgspec.Struct, tag="state", omit_defaults=True):
     time: float
     signals: dict[str, Any]
     done: str | None = None
+    warnings: list[str] | None = None  # about the case, in place of those that it has sent so far
 
 
 class Error(msgspec.Struct, tag="error"):
@@ -79,6 +81,8 @@ class Setup(msgspec.Struct, tag="reset"):
     settings: dict[str, Any]
     seed: int
     step: float
+    inputs: dict[str, str] = {}  # the architecture's, with their units
+    outputs: dict[str, str] = {}
 
 
 class Ready(msgspec.Struct, tag="ready"):
@@ -92,15 +96,17 @@ class Inputs(msgspec.Struct, tag="step"):
     inputs: dict[str, Any]
 
 
-class Outputs(msgspec.Struct, tag="outputs"):
+class Outputs(msgspec.Struct, tag="outputs", omit_defaults=True):
     """A component's answer to `Inputs`."""
 
     time: float  # of the step that it answers
     outputs: dict[str, Any]
+    warnings: list[str] | None = None
 
 
 FromComponent = Hello | Ready | Outputs | Error
 FromSimulator = Hello | State | Error | Answers
+ToComponent = Setup | Inputs
 ToSimulator = Reset | Step | Requests
 
 

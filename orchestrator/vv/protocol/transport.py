@@ -14,6 +14,7 @@ import secrets
 import selectors
 import socket
 import struct
+import threading
 import time
 from collections.abc import Callable
 
@@ -29,6 +30,7 @@ from vv.protocol.frames import frame_size, plain_frame, plain_message
 from vv.protocol.messages import MAX_MESSAGE_BYTES, SimulatorFault
 
 LOOPBACK = "127.0.0.1"
+_PINGS_EVERY, _DIAL_EVERY = 0.2, 0.25  # s
 _CHUNK = 1 << 16
 _QUIET = logging.Logger("vv.websocket", logging.CRITICAL)  # each fault is raised, so none needs logging
 _TEXT, _BINARY, _CONTINUED = Opcode.TEXT, Opcode.BINARY, Opcode.CONT
@@ -36,6 +38,14 @@ _TEXT, _BINARY, _CONTINUED = Opcode.TEXT, Opcode.BINARY, Opcode.CONT
 
 class Closed(SimulatorFault):
     """The other side ended the connection."""
+
+    def __init__(self, message: str, is_explained: bool = False) -> None:
+        super().__init__(message)
+        self.is_explained = is_explained
+
+
+class Unreachable(SimulatorFault):
+    """Nothing takes a connection at an address, for now."""
 
 
 class Connection:
@@ -49,6 +59,7 @@ class Connection:
         self._masks = random.Random().getrandbits if isinstance(protocol, ClientProtocol) else None
         self._greeting: bytes | None = b""  # all that has come, until the handshake is over
         self._unparsed = 0  # bytes that the library holds of a frame that is not whole yet
+        self._lock = threading.Lock()
         self.request: Request | None = None
         sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
@@ -64,9 +75,10 @@ class Connection:
             self._socket.setsockopt(socket.SOL_SOCKET, option, wait)
 
     def send(self, data: bytes, binary: bool) -> None:
-        if self._protocol.state is not State.OPEN:
-            raise self._ended()
-        self._write(plain_frame(data, binary, self._masks(32).to_bytes(4) if self._masks else b""))
+        with self._lock:
+            if self._protocol.state is not State.OPEN:
+                raise self._ended()
+            self._write(plain_frame(data, binary, self._masks(32).to_bytes(4) if self._masks else b""))
 
     def flush(self) -> None:
         if data := b"".join(self._protocol.data_to_send()):
@@ -84,13 +96,30 @@ class Connection:
     def receive(self) -> tuple[bytes, bool]:
         """The next message, and whether it is binary."""
         start = time.monotonic()
-        while not self._messages:
-            if self._protocol.state is not State.OPEN:
-                raise self._ended()
-            if self._timeout and time.monotonic() - start > self._timeout:  # pings alone are no answer
-                raise self._hung()
-            self.pump()
-        return self._messages.popleft()
+        with self._lock:
+            while not self._messages:
+                if self._protocol.state is not State.OPEN:
+                    raise self._ended()
+                if self._timeout and time.monotonic() - start > self._timeout:  # pings alone are no answer
+                    raise self._hung()
+                self.pump()
+            return self._messages.popleft()
+
+    def answer_pings(self) -> None:
+        """From now on, also while this side is busy elsewhere. A peer that gets no pong hangs up."""
+        threading.Thread(target=self._answer_pings, daemon=True).start()
+
+    def _answer_pings(self) -> None:
+        with contextlib.suppress(SimulatorFault, OSError, ValueError), selectors.DefaultSelector() as waiting:
+            waiting.register(self._socket, selectors.EVENT_READ)
+            while self._protocol.state is State.OPEN and self._socket.fileno() >= 0:
+                time.sleep(_PINGS_EVERY)
+                if self._lock.acquire(blocking=False):
+                    try:
+                        if not self._messages and waiting.select(0):
+                            self.pump()
+                    finally:
+                        self._lock.release()
 
     def pump(self) -> None:
         """Read once, and answer pings and a close."""
@@ -135,18 +164,34 @@ class Connection:
     def _ended(self) -> SimulatorFault:
         cause = self._protocol.parser_exc
         if cause is None or isinstance(cause, EOFError):
-            return Closed("closed the connection")
+            frame = self._protocol.close_rcvd
+            if frame is None or (frame.code in (1000, 1005) and not frame.reason):
+                return Closed("closed the connection")
+            reason = f": {' '.join(frame.reason.split())}" if frame.reason else ""
+            return Closed(f"closed the connection with code {int(frame.code)}{reason}", is_explained=True)
         if type(cause).__name__ == "PayloadTooBig":
             return SimulatorFault(f"sent a message larger than the limit of {MAX_MESSAGE_BYTES >> 20} MB")
         return SimulatorFault(f"sent a malformed frame: {cause}")
 
     def close(self) -> None:
-        with contextlib.suppress(SimulatorFault, InvalidState, OSError):
+        with self._lock, contextlib.suppress(SimulatorFault, InvalidState, OSError):
             self.set_timeout(0.2)
             self._protocol.send_close(1000)
             self.flush()
             self.pump()  # its own close; unread, that would turn ours into a reset
         self._socket.close()
+
+
+def dial_until(url: str, timeout: float) -> Connection:
+    """Again and again, since it may be starting, or be started again after a crash."""
+    deadline = time.monotonic() + timeout
+    while True:
+        try:
+            return dial(url, min(max(deadline - time.monotonic(), 1.0), 3600))
+        except (Unreachable, Closed) as fault:
+            if time.monotonic() > deadline:
+                raise Unreachable(f"{fault}, in {timeout:g} s of dialling") from None
+            time.sleep(_DIAL_EVERY)
 
 
 def dial(url: str, timeout: float) -> Connection:
@@ -159,7 +204,8 @@ def dial(url: str, timeout: float) -> Connection:
 
             sock = ssl.create_default_context().wrap_socket(sock, server_hostname=address.host)
     except (OSError, InvalidURI, ValueError) as error:
-        raise SimulatorFault(f"cannot be reached: {getattr(error, 'strerror', None) or error}") from None
+        kind = SimulatorFault if isinstance(error, InvalidURI | ValueError) else Unreachable
+        raise kind(f"cannot be reached: {getattr(error, 'strerror', None) or error}") from None
     protocol = ClientProtocol(address, max_size=MAX_MESSAGE_BYTES, logger=_QUIET)
     connection = Connection(sock, protocol)
     try:
@@ -169,7 +215,10 @@ def dial(url: str, timeout: float) -> Connection:
         deadline = time.monotonic() + timeout
         while protocol.state is State.CONNECTING:
             if protocol.handshake_exc or time.monotonic() > deadline:
-                raise SimulatorFault(f"refused the connection: {protocol.handshake_exc or 'no answer'}")
+                is_busy = getattr(getattr(protocol.handshake_exc, "response", None), "status_code", 0) >= 500
+                raise (Unreachable if is_busy else SimulatorFault)(
+                    f"refused the connection: {protocol.handshake_exc or 'no answer'}"
+                )
             connection.pump()
     except SimulatorFault:
         sock.close()

@@ -7,9 +7,9 @@ import gc
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
+from vv.base.cores import usable_cores
 from vv.base.forking import spread
 from vv.base.formatting import count, listing
-from vv.base.processes import usable_cores
 from vv.base.waiting import now_and_then
 from vv.report.content import ReportContent
 from vv.report.drawing.shapes import Drawing

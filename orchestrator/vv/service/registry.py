@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from vv.base.cores import usable_cores
 from vv.base.problems import BadInput
-from vv.base.processes import usable_cores
 from vv.execution.cluster.connection import connected
 from vv.service.catalogue import Catalogue, Kind, SimulatorSummary
 from vv.service.child import Child

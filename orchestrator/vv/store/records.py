@@ -49,3 +49,4 @@ class CaseRecord:
     dependencies: tuple[str, ...] = ()  # the ids of their sets
     project: str = ""  # the state of the project's files, if some of what ran could not be observed
     unobserved: str = ""  # which of those files count: "all", or "code" for what runs at a URL
+    warnings: tuple[str, ...] = ()

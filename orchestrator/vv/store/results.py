@@ -66,6 +66,7 @@ class CaseResult:
     texts_held: tuple[str, ...] = ()  # of those that checks name, the ones that its log holds
     unmet_fault: str = ""  # an injected fault that had not begun when it ended
     same_as: int | None = None  # the earlier repeat whose log is identical
+    warnings: tuple[str, ...] = ()  # of its simulator and its components
 
     @property
     def selectable(self) -> dict[str, str]:

@@ -91,6 +91,7 @@ class CaseJudge:
             earlier_logs=record.earlier_logs,
             parameters=judge.parameters_read(case.levels),
             texts_held=judge.texts_held(log),
+            warnings=record.warnings,
             unmet_fault="" if record.fault else evidence.unmet_fault,
         )
 

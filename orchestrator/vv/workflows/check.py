@@ -12,6 +12,7 @@ from vv.project.architecture.components import Architecture, read_architecture
 from vv.project.architecture.wiring import check_wiring
 from vv.project.kinds import TELLING_KEYS, kind_of, project_files
 from vv.project.matrix.definition import read_matrix
+from vv.project.models import check_variant
 from vv.project.report.definition import read_report_definition
 from vv.project.requirements.checking import resolve_checks, unchecked_quantities
 from vv.project.requirements.specification import Requirement, Specification, read_specification
@@ -60,6 +61,9 @@ def check_path(path: Path, wording: bool = True) -> Checked:
     architectures = [found for file in rest("architecture") if (found := read_architecture(file, problems))]
     for architecture in architectures:
         check_wiring(architecture, problems)
+        for component in architecture.components:
+            for variant in component.variants:
+                check_variant(architecture, component, variant, problems)
     for file in rest("report"):
         read_report_definition(file, Names(), problems)
     if rest("requirements"):

@@ -12,16 +12,16 @@ from pathlib import Path
 from typing import Any
 
 from vv import plugins
-from vv.base.formatting import listing
-from vv.base.problems import BadInput
+from vv.base.formatting import count, listing
+from vv.base.problems import BadInput, Location
 from vv.execution.cases import loop_config, setup_of
-from vv.execution.cluster.connection import connected
+from vv.execution.cluster.connection import connected, other_pythons
 from vv.execution.observing.files import name_within
 from vv.execution.scheduler import CaseScheduler, EndedCase
 from vv.plan.cases import Case
 from vv.plan.coverage import count_coverage
 from vv.plan.select import select
-from vv.project.code import Program
+from vv.project.code import Program, model_format
 from vv.project.loading import forget_modules
 from vv.project.matrix.definition import MATRIX, Matrix
 from vv.project.matrix.scenario import need_extras
@@ -73,6 +73,7 @@ class ActiveRun:
         self._notes = [note for member in recorded for note in member.notes]
         files = [*planned.files, *planned.specification.judged_with, *(file for file, _ in self._recordings.values())]
         self._provenance = begin_provenance(planned.root, dict.fromkeys(files))
+        self._notes += [note] if cluster and (note := other_pythons(cluster)) else []
         self._scheduler = None
         if self._configs:
             self._scheduler = CaseScheduler(
@@ -131,6 +132,13 @@ class ActiveRun:
             notes.append(
                 f"{listing(changed[:5])} changed while the cases ran, so they may not all have met the same version."
             )
+        if lost := [Program((), url, Location("")).typed for url in (scheduler.given_up if scheduler else ())]:
+            notes.append(f"{listing(lost)} could not be reached within the time-out, and got no more cases.")
+        if scheduler and scheduler.resumed:
+            notes.append(
+                f"This run took up one that was stopped or had errors, and kept {count(scheduler.resumed, 'log')} "
+                "of it. vv cannot tell whether what made them has changed since; --fresh simulates all again."
+            )
         simulated = [case for case in cases if case.source and case.seed is not None]
         versions = {
             (case.factors.get(MATRIX) if planned.gates else "", case.factors.get("simulator"), case.source)
@@ -174,7 +182,7 @@ class ActiveRun:
             self.options.reports,
             lambda stage: watch(Progress(total, ended, stage=stage)),
         )
-        if self._scheduler and not results.interrupted:
+        if self._scheduler and not any(case.reason for case in results.cases):
             self._scheduler.finish()
         return stored
 
@@ -183,6 +191,16 @@ class ActiveRun:
             forget_modules()  # so that the next run in this process reads an edited measure
         if self._scheduler:
             self._scheduler.close()
+
+
+def _need_hosts(matrix: Matrix, only: Mapping[str, Sequence[str]]) -> None:
+    tried = {
+        f.name: only.get(f.name) or [level.value for level in f.levels] for f in matrix.factors if f.kind == "variant"
+    }
+    for part in matrix.architecture.components:
+        for code in (one.code for one in part.variants if one.id in tried.get(part.id, [one.id])):
+            if isinstance(code, Program) and (kind := model_format(code.model)):
+                kind.need()
 
 
 def _refuse_cluster(matrix: Matrix) -> None:
@@ -203,7 +221,9 @@ def begin_run(planned: PlannedRun, snapshot: ProjectSnapshot, options: RunOption
         levels = member.matrix.simulators.levels
         if not planned.gates or member.name in options.only.get(MATRIX, [member.name]):
             need_extras(level.value for level in levels if level.label in options.only.get("simulator", [level.label]))
-        if options.cluster is not None:
+        if options.cluster is None:
+            _need_hosts(member.matrix, options.only)
+        else:
             _refuse_cluster(member.matrix)
     connection = contextlib.nullcontext() if options.cluster is None else connected(options.cluster, options.jobs)
     with connection as cluster, claimed(options.out or default_folder(planned.file)) as folder:

@@ -43,15 +43,18 @@ def open_zip(content: bytes, path: Path) -> zipfile.ZipFile:
         archive = zipfile.ZipFile(io.BytesIO(content))
     except _DAMAGE:
         raise BadInput.at(path, "the archive is damaged or cut short", "save or copy it again") from None
-    members = archive.infolist()
+    check_members(archive.infolist(), len(content), path)
+    return archive
+
+
+def check_members(members: list[zipfile.ZipInfo], packed: int, path: Path) -> None:
     if len(members) > MAX_MEMBERS:
         raise BadInput.at(path, f"the archive holds more files than the limit of {MAX_MEMBERS:,}")
-    if sum(member.file_size for member in members) > (room := _room(len(content), MAX_UNPACKED_BYTES)):
+    if sum(member.file_size for member in members) > (room := _room(packed, MAX_UNPACKED_BYTES)):
         raise _too_large(path, room, MAX_UNPACKED_BYTES)
     if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
         # Python unpacks the other methods with no bound on the size.
         raise BadInput.at(path, "the archive is packed by an unusual method", "pack it again as a plain ZIP (deflate)")
-    return archive
 
 
 def unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo, path: Path) -> bytes:

@@ -34,6 +34,20 @@ def build_lane(road: Road, surface: str | None) -> Array:
     return lane
 
 
+def placed_along(lane: Array, things: Array) -> Array:
+    """Objects that were placed as if the lane ran along x, moved to the lane itself."""
+    for thing in things:
+        at = lane[np.abs(lane["s"] - thing["x"]).argmin()]
+        thing["x"] -= at["s"]
+        thing["road_z"] = at["z"] + at["grade"] * thing["x"]
+        for x, y in (("x", "y"), ("vx", "vy"), ("axis_x", "axis_y")):
+            turned = complex(thing[x], thing[y]) * complex(at["cos"], at["sin"])
+            thing[x], thing[y] = turned.real, turned.imag
+        thing["x"] += at["x"]
+        thing["y"] += at["y"]
+    return things
+
+
 class Drive:
     """Puts the vehicle in the middle of the lane, at its start."""
 
@@ -48,19 +62,6 @@ class Drive:
         body["z"] += start["z"] + height / math.cos(pitch) - height
         (cp, cy), (sp, sy) = np.cos([pitch / 2, yaw / 2]), np.sin([pitch / 2, yaw / 2])
         body["qw"], body["qx"], body["qy"], body["qz"] = cp * cy, -sp * sy, sp * cy, cp * sy
-
-    def along_lane(self, things: Array) -> Array:
-        """Objects that were placed as if the lane ran along x, moved to the lane itself."""
-        for thing in things:
-            at = self.lane[np.abs(self.lane["s"] - thing["x"]).argmin()]
-            thing["x"] -= at["s"]
-            thing["road_z"] = at["z"] + at["grade"] * thing["x"]
-            for x, y in (("x", "y"), ("vx", "vy"), ("axis_x", "axis_y")):
-                turned = complex(thing[x], thing[y]) * complex(at["cos"], at["sin"])
-                thing[x], thing[y] = turned.real, turned.imag
-            thing["x"] += at["x"]
-            thing["y"] += at["y"]
-        return things
 
     def read(self, index: int) -> dict[str, Any]:
         """The signals at step number `index`, with "done" where the drive is over."""

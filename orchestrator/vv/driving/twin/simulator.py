@@ -15,7 +15,7 @@ from vv.base.problems import BadInput, SettingError
 from vv.driving.sensors.camera import Boxes
 from vv.driving.twin.build import build_body, build_objects, build_wheels, deflate, stable_step
 from vv.driving.twin.cosimulation import POSE, follow_pose
-from vv.driving.twin.drive import Drive
+from vv.driving.twin.drive import Drive, placed_along
 from vv.driving.twin.motion import DRAWS, READINGS, advance
 from vv.driving.twin.records import LANE, Array
 from vv.driving.twin.road_signals import RAW_SENSORS, ROAD_SIGNALS, road_of
@@ -97,7 +97,7 @@ class Twin:
         self._start()
         nose = float(self.body["nose"][0])
         if self.drive:
-            self.things = self.drive.along_lane(build_objects(scenario, nose))
+            self.things = placed_along(self.drive.lane, build_objects(scenario, nose))
         else:
             self.things = build_objects(scenario, float(self.body["x"][0]) + nose)
         self._model = (self.body, self.wheels, self.things, *rest)

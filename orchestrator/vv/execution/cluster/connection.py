@@ -15,9 +15,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from vv.base.cores import usable_cores
 from vv.base.extras import need_extra
+from vv.base.formatting import listing
 from vv.base.problems import BadInput
-from vv.base.processes import ReapedProcess, usable_cores
+from vv.base.processes import ReapedProcess
 from vv.execution.cluster.local import READY
 
 PATIENCE = os.environ.get("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "10s")  # Dask's own 30 s is long for a typo
@@ -75,3 +77,23 @@ def _local(jobs: int | None) -> Iterator[tuple[str, Any]]:
             yield pickle.loads((folder / READY).read_bytes())
         finally:
             process.end()
+
+
+def other_pythons(client: Any) -> str:
+    """A sentence, if the scheduler or a worker has another release of Python than this process."""
+    with contextlib.suppress(Exception), warnings.catch_warnings(action="ignore"):
+        return pythons_in_words(client.get_versions())
+    return ""
+
+
+def pythons_in_words(versions: dict[str, Any]) -> str:
+    def release(one: dict[str, Any]) -> str:
+        return ".".join(one["host"]["python"].split(".")[:2])
+
+    ours = release(versions["client"])
+    theirs = sorted({release(one) for one in (versions["scheduler"], *versions["workers"].values())} - {ours})
+    return (
+        f"The cluster has Python {listing(theirs)}, and this machine has {ours}; Dask needs one throughout."
+        if theirs
+        else ""
+    )

@@ -25,6 +25,7 @@ from distributed import KilledWorker
 from vv.base.problems import BadInput
 from vv.execution.cases import Attempt, CaseSetup
 from vv.execution.cluster import tasks
+from vv.execution.cluster.connection import other_pythons
 from vv.execution.cluster.imports import Imports, uninstalled_folders
 from vv.execution.cluster.parcel import pack
 from vv.execution.fingerprint import Fingerprints, own_source
@@ -38,6 +39,10 @@ from vv.store.records import Identity
 T = TypeVar("T")
 LEAST_QUEUED = 256  # tasks with the scheduler, so that a cluster that grows with its load sees some
 LOOK_EVERY = 0.5  # s, at which cases are running
+
+
+class _OtherPython(Exception):
+    """The likely cause of whatever went wrong."""
 
 
 class ClusterPool(Generic[T]):
@@ -174,7 +179,14 @@ class ClusterPool(Generic[T]):
     def _explained(self) -> Iterator[None]:
         install = "install the same release of vv on the scheduler and on each worker as here"
         try:
-            yield
+            try:
+                yield
+            except Exception:
+                if self.client.status == "running" and (other := other_pythons(self.client)):
+                    raise _OtherPython(other) from None
+                raise
+        except _OtherPython as error:
+            raise BadInput.at("--cluster", str(error), "make the workers' environment with this Python") from None
         except tasks.OtherRelease as error:
             raise BadInput.at("--cluster", f"the worker at {error} has another release of vv", install) from None
         except (ImportError, pickle.UnpicklingError) as error:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import pickle
 import shutil
 import tempfile
@@ -10,6 +11,7 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 from distributed import get_worker
 
@@ -39,6 +41,24 @@ class Returned:
     environment: str
 
 
+def _free_instance() -> tuple[int, IO[bytes]]:
+    """The lowest number that no other of this user's workers on this machine has, and the lock that holds it."""
+    import fcntl
+
+    folder = Path(tempfile.gettempdir(), f"vv-instances-{os.getuid()}")
+    folder.mkdir(0o700, exist_ok=True)
+    number = 0
+    while True:
+        claim = (folder / str(number)).open("ab")
+        try:
+            fcntl.flock(claim, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            claim.close()
+            number += 1
+        else:
+            return number, claim
+
+
 class _Workspace:
     """An unpacked project with a pool of one, kept warm from one task to the next."""
 
@@ -53,10 +73,12 @@ class _Workspace:
         config = moved(config, self.tree)
         for folder in (self.output, config.folder, config.variant_folder):
             folder.mkdir(parents=True, exist_ok=True)
-        self.pool = Pool([config], 1, self.output, lambda case, attempt: (case.id, attempt))
+        number, self._claim = _free_instance()
+        self.pool = Pool([config], 1, self.output, lambda case, attempt: (case.id, attempt), first_instance=number)
 
     def close(self) -> None:
         self.pool.close()
+        self._claim.close()
         shutil.rmtree(self.folder, ignore_errors=True)
 
 

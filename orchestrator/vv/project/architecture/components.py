@@ -10,10 +10,10 @@ from typing import Any, Literal
 from vv.base.problems import Location, Problems
 from vv.base.units import DATA, TEXT, UnitError, parse_unit
 from vv.project.architecture.keys import ARCHITECTURE_FILE, COMPONENT, USE, VARIANT
-from vv.project.code import Code, Program, read_code, read_program
+from vv.project.code import Code, Program, model_format, read_code, read_model, read_program
 from vv.project.reading.document import Mapping, Node, Scalar
 from vv.project.reading.fields import Fields, note_duplicates
-from vv.project.reading.values import as_typed, free_form, warn_of_false_friends
+from vv.project.reading.values import as_typed, free_form, scalars, warn_of_false_friends
 
 Kind = Literal["block", "simulator", "subsystem", "target"]
 
@@ -40,6 +40,7 @@ class Variant:
     settings: dict[str, Any]
     typed_settings: dict[str, str]  # the same, as they were typed
     where: Location
+    written: tuple[tuple[list[str], str, Location], ...] = ()  # each value that a model file is given
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,8 +132,13 @@ def _variants(fields: Fields, component: str) -> tuple[Variant, ...]:
             warn_of_false_friends(node, fields.problems)
         typed = {key: as_typed(node) for key, node in nodes.items()}
         is_program = "command" in own or "url" in own
-        code = read_program(own, "[node, hold.js]") if is_program else read_code(own, "use", USE)
-        return Variant(name, title, text, code, settings, typed, own.at("id"))
+        code: Code | Program | None
+        if kind := None if is_program else model_format(own.text("use")):
+            code = read_model(own, kind)
+        else:
+            code = read_program(own, "[node, hold.js]") if is_program else read_code(own, "use", USE)
+        written = tuple(scalar for key, node in nodes.items() for scalar in scalars(node, [key])) if kind else ()
+        return Variant(name, title, text, code, settings, typed, own.at("id"), written)
 
     if any(key in fields for key in _CODE):
         return (variant(fields, component, "", ""),)

@@ -6,7 +6,7 @@ from vv.project.reading.keys import FILE, ID, NAME, TEXT, Keys, choice, either, 
 
 USE = "../variants/control.py:Hold"
 _CODE = {
-    "use": text("file.py:Class or package.module:Class.").like(USE),
+    "use": text("file.py:Class, package.module:Class, an FMU or a MATLAB function.").like(USE),
     "command": names("Starts a program, in place of use."),
     "url": text("Of a service that is running, in place of use."),
     "with": free("The arguments of the class, or the program's settings."),

@@ -29,6 +29,10 @@ class Simulator:
     settings: str = "{}"  # the `with` of a class, as JSON
     real_time: bool = False
     instances: int = 0  # the most that run at once; 0 for one on each worker
+    pool: tuple[str, ...] = ()  # all its URLs, where it has several
+    grace: float = 0.0  # seconds to shut down in
+    restart_after: int = 0  # the most cases for one process; 0 for any number
+    model: str = ""  # the file that `use` named, such as an FMU, from the matrix's folder
     source: Node | None = field(default=None, compare=False)  # of the `with`, to find the line of a setting
 
     @property
@@ -41,7 +45,8 @@ class Simulator:
         return self.built_in is not None and self.built_in.is_self_contained
 
     def __str__(self) -> str:
-        return self.use or Program(self.command, self.url, Location("")).typed
+        others = f" and {len(self.pool) - 1} more" if self.pool else ""
+        return self.model or self.use or Program(self.command, self.url, Location("")).typed + others
 
 
 @dataclass(frozen=True, slots=True)

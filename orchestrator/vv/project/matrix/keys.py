@@ -28,16 +28,18 @@ MAX_LEVELS = 100_000
 SCRIPT_EXAMPLE = "cases.py:extra_cases"
 
 _USE = Key(
-    "A built-in simulator, the name of a plug-in, or file.py:Class.",
+    "A built-in simulator, the name of a plug-in, file.py:Class, or an FMU.",
     {"type": "string", "examples": list(plugins.BUILT_IN[plugins.SIMULATORS])},
 )
 SIMULATOR = Keys(
     {"use": _USE, "with": free("The settings of what use names.")},
     command=names("Starts it."),
-    url=text("Of one that is running."),
+    url=names("Of one that is running, or of a pool of equal ones."),
     name=NAME,
     real_time=flag("Pace its steps by the clock."),
     instances=whole("The most that run at once.", 1, 512),
+    grace=text("The time that it gets to shut down, as in 10 s."),
+    restart_after=whole("The most cases for one process or connection.", 1),
 )
 RANGE = Keys(
     range=names(f"The two ends, or the word {' or '.join(plugins.BUILT_IN[plugins.FACTOR_KINDS])}."),

@@ -13,6 +13,7 @@ from vv.base.problems import BadInput, Location, Problems, SettingError
 from vv.base.units import UnitError, parse_quantity, parse_unit
 from vv.project.matrix.definition import Matrix
 from vv.project.matrix.factors import Simulator
+from vv.project.models import ModelUse, Written, check_model, check_variant, ports_of
 from vv.project.reading.document import Mapping, Node, Sequence
 from vv.project.reading.values import scalars, typed
 
@@ -23,7 +24,7 @@ _MOST_LEVELS = 20  # tried from each end of a parameter
 def need_extras(simulators: Iterable[Simulator]) -> None:
     for simulator in simulators:
         if simulator.built_in and simulator.built_in.extra:
-            need_extra(simulator.built_in.extra, simulator.built_in.extra)
+            need_extra(simulator.built_in.extra, *(simulator.built_in.modules or [simulator.built_in.extra]))
 
 
 def check_scenario(matrix: Matrix, problems: Problems) -> None:
@@ -37,11 +38,14 @@ def check_scenario(matrix: Matrix, problems: Problems) -> None:
     ]
     parts = matrix.architecture.components
     signals = [port.signal for part in parts if part.kind == "simulator" for port in part.outputs]
-    for level in matrix.simulators.levels:
+    _check_models(matrix, problems)
+    for level in (level for level in matrix.simulators.levels if not level.value.model):
         if (row := level.value.built_in) is None:
             _check_plugin(level.value, matrix.simulators.where, problems)
             continue
         _check_with(level.value, row, matrix.simulators.where, problems)
+        if row.check_matrix and not problems.errors:
+            row.check_matrix(matrix, level.value, problems)
         _check_units(row.scenario_type, _written(matrix), problems)
         _check_units(row.settings_type, scalars(level.value.source, []), problems)
         for levels in tried:
@@ -57,18 +61,41 @@ def check_scenario(matrix: Matrix, problems: Problems) -> None:
                 problems.error(where or matrix.simulators.where, f"{name or 'scenario'}: {error.message}", error.hint)
 
 
-def _written(matrix: Matrix) -> Iterator[tuple[list[str], str, Location]]:
-    """Each value that the matrix's own text gives the simulator: in the scenario, as a level or in a case."""
-    yield from scalars(matrix.scenario_source, [])
+def _check_models(matrix: Matrix, problems: Problems) -> None:
+    architecture = matrix.architecture
+    tried = {
+        factor.name: {level.value for level in factor.levels} for factor in matrix.factors if factor.kind == "variant"
+    }
+    for part in architecture.components:
+        keys = [factor.key for factor in matrix.factors if factor.kind == "setting" and factor.component == part.id]
+        for variant in (one for one in part.variants if one.id in tried.get(part.id, [one.id])):
+            check_variant(architecture, part, variant, problems, matrix.step, _written(matrix, part.id), keys)
+    keys = [factor.key for factor in matrix.factors if factor.kind == "parameter"]
+    for simulator in (level.value for level in matrix.simulators.levels if level.value.model):
+        assert architecture.simulator is not None
+        path, ports = matrix.folder / simulator.model, ports_of(architecture.simulator, architecture)
+        settings, written = json.loads(simulator.settings)["with"], (*scalars(simulator.source, []), *_written(matrix))
+        use = ModelUse(path, matrix.simulators.where, *ports, settings, written, matrix.step, True, keys)
+        check_model(use, problems)
+
+
+def _written(matrix: Matrix, component: str = "") -> Iterator[Written]:
+    """Each value that the matrix's own text gives the simulator or a component: in the scenario, a level or a case."""
+    yield from () if component else scalars(matrix.scenario_source, [])
     parameters = matrix.source.values.get("parameters")
     given = list(parameters.values.items()) if isinstance(parameters, Mapping) else []
     levels = [
-        (name, v) for name, node in given for v in (node.values.values() if isinstance(node, Mapping) else [node])
+        (name, value)
+        for name, node in given
+        for key, value in (node.values.items() if isinstance(node, Mapping) else [("", node)])
+        if key != "levels"
     ]
     levels += (entry for case in matrix.include if isinstance(case, Mapping) for entry in case.values.items())
     components = tuple(f"{component.id}." for component in matrix.architecture.components)
     for name, node in levels:
-        if not f"{name}.".startswith(components):
+        if component and name.startswith(f"{component}."):
+            yield from scalars(node, name.removeprefix(f"{component}.").split("."))
+        elif not component and not f"{name}.".startswith(components):
             yield from scalars(node, name.split("."))
 
 

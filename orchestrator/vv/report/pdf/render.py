@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import lxml.etree
 
-from vv.base.processes import usable_cores
+from vv.base.cores import usable_cores
 from vv.report.drawing.shapes import Drawing
 from vv.report.pdf.fonts import missing_fonts
 from vv.report.pdf.joining import joined

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import collections
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from vv.report.sections.blind_spots import blind_spots
 from vv.store.results import NOT_RUN, CaseResult, Results
 from vv.store.snapshot import ProjectSnapshot
 
+MOST_WARNINGS = 12
 SHORT = 0.5  # of the longest recorded log
 
 
@@ -42,6 +44,7 @@ def case_remarks(case: CaseResult, short: set[int], verifier: str | None = None)
     remarks = {
         "not run": case.reason == NOT_RUN,
         "retried": case.retries,
+        "warned of": case.warnings,
         f"aborted at {amount(case.length, 's')}": case.aborted,
         f"ended early at {amount(case.length, 's')}": case.ended_by and not case.aborted,
         f"short log of {amount(case.length, 's')}": case.number in short,
@@ -71,6 +74,17 @@ def _of_cases(results: Results) -> Iterator[Caveat]:
     def those(test: Callable[[CaseResult], object]) -> list[CaseResult]:
         return list(filter(test, results.cases))
 
+    warned: dict[str, tuple[str, list[CaseResult]]] = {}  # those that differ only in their numbers are one
+    for case in results.cases:
+        for kind, text in {re.sub(r"(?<![\w.])-?\d[\d.e+-]*", "", text): text for text in case.warnings}.items():
+            warned.setdefault(kind, (text, []))[1].append(case)
+    for text, own in list(warned.values())[:MOST_WARNINGS]:
+        is_alike = all(text in case.warnings for case in own)
+        yield Caveat(
+            f"Warning in {count(len(own), 'case')}{'' if is_alike else f', as in case {own[0].number}'}: {text}", own
+        )
+    if len(warned) > MOST_WARNINGS:
+        yield Caveat(f"The cases' pages have {len(warned) - MOST_WARNINGS} more kinds of warning.")
     if own := those(lambda case: case.retries):
         yield Caveat(
             f"Retried after a simulator fault: {count(len(own), 'case')}. What was seen to fail in any try has failed.",

@@ -272,6 +272,14 @@ def telling_cases(snapshot: ProjectSnapshot, results: Results, most: int) -> lis
     return [chosen[number] for number in sorted(chosen)]
 
 
+def debug_command(snapshot: ProjectSnapshot, case: CaseResult) -> str:
+    """For a simulated case of a matrix or a suite that did not pass."""
+    is_wanted = (
+        snapshot.command[1:2] == ("run",) and case.seed is not None and case.verdict not in ("pass", "not_applicable")
+    )
+    return shlex.join(["vv", "debug", snapshot.command[2], str(case.number)]) if is_wanted else ""
+
+
 def repeat_command(snapshot: ProjectSnapshot, case: CaseResult) -> str:
     """The command that runs one case again, into a folder of its own so that this report stays."""
     if snapshot.command[1:2] not in (("run",), ("search",)):

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _HERE = os.path.dirname(os.path.abspath(__file__))
 _VV = os.path.dirname(os.path.dirname(os.path.dirname(_HERE))) + os.sep
+_HASHING = os.path.join(_VV, "base", "hashing.py")
 _STANDARD = os.path.dirname(os.__file__) + os.sep
 _INSTALLED = (f"{os.sep}site-packages{os.sep}", f"{os.sep}dist-packages{os.sep}")
 _SPAWNS = ("subprocess.Popen", "os.exec", "os.posix_spawn", "os.system")
@@ -59,7 +60,7 @@ def _file_of(frame: FrameType | None) -> str:
 
 class _Observer:
     def __init__(self, path: str) -> None:
-        self.path = path
+        self.path, self.scratch = path, os.environ.get("VV_SCRATCH") or "\0"
         self.seen: set[tuple[str, str, str, str]] = set()
         self.hooks = {
             "open": self.opened,
@@ -102,6 +103,8 @@ class _Observer:
             self.note("written" if flags & (os.O_TRUNC | os.O_EXCL) else "appended", path)
         elif not (_is_standard(path) or f"{os.sep}__pycache__{os.sep}" in path):
             asker = _file_of(_asker())
+            if asker == _HASHING or path.startswith(self.scratch):  # a worker hashes what its peers have read
+                return
             self.read(path, path if path.endswith(".py") and (not asker or asker.startswith(_VV)) else asker)
 
     def read(self, path: str, asker: str) -> None:

@@ -1,0 +1,1 @@
+"""A MATLAB function as a variant, run by MATLAB or by Octave."""

@@ -1,0 +1,1 @@
+"""BeamNG.tech as a simulator, through beamngpy."""

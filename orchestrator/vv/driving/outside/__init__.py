@@ -1,0 +1,1 @@
+"""What BeamNG and CARLA share: a vehicle in another simulator, read with the twin's names, units and axes."""
