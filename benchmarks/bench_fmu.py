@@ -42,7 +42,7 @@ class Cart:
 - {id: LAW, inputs: [speed], outputs: {accel: m/s^2}, use: "law.py:Law"}
 - {id: CART, kind: simulator, inputs: [accel], outputs: {x: m, speed: m/s}}
 """,
-    "requirements.yaml": """requirements: [{id: R, text: The cart shall stay slow., implemented_by: LAW, verified_by: V}]
+    "requirements.yaml": """requirements: [{id: R, text: It shall stay slow., implemented_by: LAW, verified_by: V}]
 verifiers: [{id: V, check: max(speed) < 4 m/s}]
 """,
 }

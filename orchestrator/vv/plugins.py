@@ -19,6 +19,7 @@ from vv.base.problems import BadInput, Location, Problem, Problems
 
 SIMULATORS, LOG_FORMATS, IMPORTERS = "vv.simulators", "vv.log_formats", "vv.importers"
 COMMANDS, COMPONENT_KINDS, MODEL_FORMATS = "commands", "kinds of component", "model formats"
+CHANNEL_FORMATS = "formats of channels"  # the log formats that are not read whole
 FACTOR_KINDS, FACTOR_SEARCHES, REPORT_SECTIONS = "kinds of factor", "searches", "report sections"
 
 BUILT_IN: dict[str, dict[str, str]] = {
@@ -28,6 +29,7 @@ BUILT_IN: dict[str, dict[str, str]] = {
         "autodrive": "vv.driving.autodrive.plugin:SIMULATOR",
         "gymnasium": "vv.adapters.gymnasium.plugin:SIMULATOR",
         "fmu": "vv.adapters.fmi.plugin:SIMULATOR",
+        "replay": "vv.adapters.replay.plugin:SIMULATOR",
         "beamng": "vv.driving.beamng.plugin:SIMULATOR",
         "carla": "vv.driving.carla.plugin:SIMULATOR",
     },
@@ -40,6 +42,15 @@ BUILT_IN: dict[str, dict[str, str]] = {
         ".jsonl": "vv.logs.json_lines:read",
         ".ndjson": "vv.logs.json_lines:read",
         ".json": "vv.logs.json_lines:read",
+    },
+    CHANNEL_FORMATS: {
+        ".bag": "vv.logs.channels.ros.bag:BagFile",
+        ".db3": "vv.logs.channels.ros.rosbag2:Rosbag2",
+        ".mcap": "vv.logs.channels.ros.mcap:McapFile",
+        ".mf4": "vv.logs.channels.mdf:MdfFile",
+        ".mdf": "vv.logs.channels.mdf:MdfFile",
+        ".ulg": "vv.logs.channels.ulog:UlogFile",
+        ".mat": "vv.logs.channels.mat:MatFile",
     },
     IMPORTERS: {
         ".reqif": "vv.exchange.reqif.read:read_reqif",
@@ -59,6 +70,7 @@ BUILT_IN: dict[str, dict[str, str]] = {
         "report": "vv.cli.commands.runs:report",
         "diff": "vv.cli.commands.diff:diff",
         "compare": "vv.cli.commands.logs:compare",
+        "log": "vv.cli.commands.log_info:group",
         "trace": "vv.cli.commands.trace:trace",
         "import": "vv.cli.commands.exchange:import_",
         "export": "vv.cli.commands.exchange:export",
@@ -186,4 +198,5 @@ def find_for_file(group: str, path: Path) -> Plugin | None:
 
 def names(group: str) -> list[str]:
     """All that a public group offers, for a hint."""
-    return list(dict.fromkeys([*BUILT_IN[group], *(plugin.name for plugin in installed(group))]))
+    own = [*BUILT_IN[group], *(BUILT_IN[CHANNEL_FORMATS] if group == LOG_FORMATS else ())]
+    return list(dict.fromkeys([*own, *(plugin.name for plugin in installed(group))]))

@@ -30,7 +30,8 @@ def alone(project, file, outputs, step, after, settings="{}", expect=0):
     project.write("architecture.yaml", f"components: [{{id: P, kind: simulator, outputs: {outputs}}}]")
     project.write(
         "r.yaml",
-        "requirements: [{id: R, text: Runs., implemented_by: P, verified_by: V}]\nverifiers: [{id: V, check: max(time) > 0 s}]",
+        "requirements: [{id: R, text: Runs., implemented_by: P, verified_by: "
+        "V}]\nverifiers: [{id: V, check: max(time) > 0 s}]",
     )
     simulator = (
         f"simulator: {{use: {file}, with: {settings}}}\nstep: {step} s\nstop: {{after: {after} s, done: terminated}}"
@@ -99,7 +100,10 @@ def test_a_co_simulation_that_hangs_on_its_step_is_warned_of_beside_the_verdict(
 
 
 def test_the_matrix_sets_start_values_in_the_fmus_own_units(project):
-    define = '<UnitDefinitions><Unit name="per_min"><BaseUnit s="-1" factor="0.016666666666666666"/></Unit></UnitDefinitions>'
+    define = (
+        '<UnitDefinitions><Unit name="per_min"><BaseUnit s="-1" '
+        'factor="0.016666666666666666"/></Unit></UnitDefinitions>'
+    )
     use_cart(
         project, "{air: {drag: 6 1/min}, x: 50 cm}", more=define, edit=lambda xml: xml.replace('"1/s"', '"per_min"')
     )

@@ -51,7 +51,8 @@ def test_every_kind_of_value_goes_both_ways_and_no_case_meets_anothers_state(pro
     project.write(
         "law.m",
         "function [outputs, state] = law(t, dt, inputs, ... on two lines\n settings, state)\n"
-        "persistent calls; if isempty(calls), calls = 0; state = 10; end\n calls = calls + 1; state = state + 1; disp(t)\n"
+        "persistent calls; if isempty(calls), calls = 0; state = 10; end\n "
+        "calls = calls + 1; state = state + 1; disp(t)\n"
         "outputs = struct('accel', helper(), 'calls', calls + state + dt, 'mode', [settings.name '°'], 'on', t > 0,"
         " 'table', settings.table', 'noise', rand());\nend\n",
     )

@@ -128,7 +128,10 @@ def test_grace_lets_a_simulator_behind_a_launcher_give_its_licence_back(project)
 
 def test_each_process_has_its_number_its_share_of_cases_and_an_ordinary_environment(project, monkeypatch):
     names = ("VV_INSTANCE", "no_proxy", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
-    note = f"import os; print(os.getpid(), *map(os.environ.get, {names}), file=open('.seen', 'a'))\n        self.speed = self"
+    note = (
+        f"import os; print(os.getpid(), *map(os.environ.get, {names}), "
+        "file=open('.seen', 'a'))\n        self.speed = self"
+    )
     project.edit("cart.py", "self.speed = self", note)
     at(project, "{command: [python, cart.py], restart_after: 3}", "repeats: 6")
     for name, value in {"no_proxy": "intranet", "MKL_NUM_THREADS": "3", "OMP_NUM_THREADS": None}.items():

@@ -7,12 +7,14 @@ import struct
 from collections.abc import Mapping
 from typing import Any
 
+import msgspec
+
 from vv.base.formatting import some_of
 from vv.base.periods import is_due
 from vv.base.units import DATA, TEXT
 from vv.execution.cases import CaseSetup, LoopConfig
 from vv.execution.signals import VariantFault, conversions, getter
-from vv.protocol.messages import ANY_UNIT, Hello, Reset, SimulatorFault, State, Step, with_arrays
+from vv.protocol.messages import ANY_NAME, ANY_UNIT, Hello, Reset, SimulatorFault, State, Step, with_arrays
 
 
 def periods(config: LoopConfig) -> dict[str, float]:
@@ -38,6 +40,9 @@ class Plant:
         self.config = config
         signals = {port.signal: config.units[port.signal] for port in config.plant.outputs}
         commands = {port.signal: config.units[port.signal] for port in config.plant.inputs}
+        self._units = signals if ANY_NAME in hello.signals else None
+        if self._units is not None:
+            hello = msgspec.structs.replace(hello, signals=dict(signals), commands=dict(commands))
         self._incoming = conversions(hello.signals, signals, "signal", to_ours=True)
         self._outgoing = conversions(hello.commands, commands, "command", to_ours=False)
         self.numbers = [name for name, unit in signals.items() if unit not in (DATA, TEXT)]
@@ -58,7 +63,10 @@ class Plant:
 
     def reset(self, case: CaseSetup) -> Reset:
         signals = [port.signal for port in self.config.plant.outputs]
-        return Reset(self.config.scenario, case.parameters, case.seed, self.config.step, signals, self._periods)
+        reset = Reset(self.config.scenario, case.parameters, case.seed, self.config.step, signals, self._periods)
+        return (
+            reset if self._units is None else msgspec.structs.replace(reset, units=self._units, steps=self.config.steps)
+        )
 
     def step(self, signals: Mapping[str, Any]) -> Step:
         commands = {name: signals[name] for name in self._commands}

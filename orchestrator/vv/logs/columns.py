@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +49,10 @@ class Columns:
     fault: str | None = None  # why the case did not finish, in a log that vv wrote
     abort: str = ""  # likewise, why it was cut short on purpose
     has_decimal_commas: bool = False  # with which the columns that have a `typed` were read
+    clock: str = ""  # in words, where the format itself says what the time is
+    files: tuple[Path, ...] = ()  # that its values depend on, if that is not its path alone
+    hints: Mapping[str, str] = field(default_factory=dict)  # for each name that was asked for in vain
+    wholes: Mapping[str, Sequence[object]] = field(default_factory=dict)  # by header: what a column's numbers index
 
     def at(self, row: int | None = None) -> Location:
         return Location.of(self.path, self.header_line if row is None or not self.lines else self.lines[row])

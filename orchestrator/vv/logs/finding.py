@@ -12,6 +12,8 @@ from vv import plugins
 from vv.base.folders import is_unreadable_folder, visible_files
 from vv.base.problems import BadInput, Location, Problems
 from vv.base.waiting import announced
+from vv.logs.channels.joining import NoSamples
+from vv.logs.channels.opening import channel_format, is_bag_folder
 from vv.logs.clock import clock_column
 from vv.logs.columns import Column, signal_name, split_header
 from vv.logs.formats import has_log_ending
@@ -38,7 +40,17 @@ def find_logs(paths: Sequence[Path], options: LogOptions, wanted: Wanted, proble
         found.left_out.extend([folder] if os.path.isfile(folder / MARKER) else [])  # noqa: PTH113 (never raises)
         return folder in found.left_out[-1:]
 
-    listed = {path: visible_files(path, is_a_run) if os.path.isdir(path) else [path] for path in paths}  # noqa: PTH112
+    def logs_in(path: Path) -> list[Path]:
+        bags: list[Path] = []
+
+        def skips(folder: Path) -> bool:
+            bags.extend([folder] if is_bag_folder(folder) else [])
+            return folder in bags[-1:] or is_a_run(folder)
+
+        is_folder = os.path.isdir(path) and not is_bag_folder(path)  # noqa: PTH112
+        return sorted([*visible_files(path, skips), *bags]) if is_folder else [path]
+
+    listed = {path: logs_in(path) for path in paths}
     named = set(map(os.path.realpath, paths))
     files = {os.path.realpath(file): file for inside in listed.values() for file in inside}
     options, logs = replace(options, is_one_of_many=len(files) > 1), set()
@@ -74,6 +86,8 @@ def find_logs(paths: Sequence[Path], options: LogOptions, wanted: Wanted, proble
 
 def _opened_if_log(path: Path, options: LogOptions, wanted: Wanted) -> LogFile | None:
     """A log has a clock or a signal that is checked. With an ending that logs seldom have, it needs the signal."""
+    if ending := channel_format(path):
+        return _if_a_recording(path, ending, options, wanted)
     is_usual = has_log_ending(path) or is_unreadable_folder(path)
     if not is_usual and (head := _head(path)) is None:
         return None
@@ -92,6 +106,16 @@ def _opened_if_log(path: Path, options: LogOptions, wanted: Wanted) -> LogFile |
         if (has_clock and has_signal) or is_series or (len(file.columns) == 1 and _resembles_a_log(head or "", wanted))
         else None
     )
+
+
+def _if_a_recording(path: Path, ending: str, options: LogOptions, wanted: Wanted) -> LogFile | None:
+    """Of the files of channels, only MAT also serves for other things, such as parameters."""
+    try:
+        return open_log(path, options, wanted)
+    except NoSamples:
+        if ending != ".mat":
+            raise
+        return None
 
 
 def _head(path: Path) -> str | None:

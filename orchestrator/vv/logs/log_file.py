@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import collections
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +15,7 @@ from vv.base.tables.table import tidy
 from vv.checks.log import Floats
 from vv.logs.columns import Column, Columns, signal_name, split_header
 from vv.logs.options import LogOptions
+from vv.logs.signals_file import Source
 
 
 def _named(columns: Sequence[Column], text: str) -> list[Column]:
@@ -34,6 +35,7 @@ class LogFile:
 
     def __init__(self, source: Columns, options: LogOptions) -> None:
         self.source, self.options = source, options
+        self.hints = dict(source.hints)
         self.columns: list[Column] = []
         self.rivals: dict[str, Column] = {}  # a name that two different columns have, and the second of them
         seen: collections.Counter[str] = collections.Counter()
@@ -68,6 +70,19 @@ class LogFile:
             self.columns = [c for c in self.columns if c is self.columns[index] or c.name != self.columns[index].name]
         return bool(found)
 
+    def shorten(self, sources: Mapping[str, Sequence[Source]], keep: Collection[str]) -> None:
+        """Give each short name the first of its sources that is there."""
+        short, taken = {}, set()
+        for name, own in sources.items():
+            column, source = next(((c, one) for one in own if (c := self.find(one.channel))), (None, own[0]))
+            if column is not None:
+                unit = source.unit_given(column.unit, self.source.path)
+                short[name] = replace(column, name=name, unit=unit)
+                taken |= {column.name} if source.channel not in keep else set()
+            elif source.channel in self.hints:
+                self.hints[name] = f'{source.where} takes it from "{source.channel}"; {self.hints[source.channel]}'
+        self.columns = [*(c for c in self.columns if c.name not in {*taken, *short}), *short.values()]
+
     def find(self, text: str) -> Column | None:
         column = next((c for c in self.columns if c.name == text), None) or next(iter(_named(self.columns, text)), None)
         if column is not None and column.name == signal_name(text) and (rival := self.rivals.get(column.name)):
@@ -77,7 +92,7 @@ class LogFile:
 
     def need(self, text: str, flag: str) -> Column:
         if (column := self.find(text)) is None:
-            hint = suggest(signal_name(text), [column.name for column in self.columns])
+            hint = self.hints.get(text) or suggest(signal_name(text), [column.name for column in self.columns])
             raise BadInput.at(self.source.at(), f'{flag} names "{text}", but there is no such column', hint)
         return column
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from vv.base.problems import BadInput, Location
 from vv.base.tables.numbers import Mark
+from vv.logs.signals_file import SignalsFile
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +22,8 @@ class LogOptions:
     mixed_rows: bool = False  # rows of several things are meant as one log
     also: Collection[str] = ()  # signals to read beside those that are checked, where a format reads only some
     is_one_of_many: bool = False  # so a hint must not change how the others are read
+    wholes: bool = False  # a channel of lists or images is read as the numbers of its samples, which come with it
+    signals: SignalsFile = field(default_factory=SignalsFile)
 
 
 def parse_columns(flags: Sequence[str], where: Location | str = "--column") -> dict[str, str]:

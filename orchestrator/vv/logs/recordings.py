@@ -5,7 +5,7 @@ from __future__ import annotations
 import collections
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,7 @@ from vv.base.units import DATA, TEXT, UnitError, parse_unit
 from vv.checks.log import Floats, Log, coded
 from vv.checks.series import Indices
 from vv.logs.clock import Clock, read_clock, refuse_second_clock
-from vv.logs.columns import Column
+from vv.logs.columns import Column, signal_name, split_header
 from vv.logs.formats import read_columns
 from vv.logs.log_file import LogFile, labels_in
 from vv.logs.mixed_rows import refuse_mixed_rows
@@ -33,10 +33,23 @@ class Recording:
     clock: str  # where its time came from, in words
     fault: str | None = None  # why it did not finish
     abort: str = ""
+    files: tuple[Path, ...] = ()  # that it was read from
+    hints: Mapping[str, str] = field(default_factory=dict)  # for the signals that it lacks
 
 
 def open_log(path: Path, options: LogOptions, wanted: Wanted) -> LogFile:
-    return LogFile(read_columns(path, {*wanted.kinds, *options.columns, *options.by, *options.also}), options)
+    options = replace(options, time=options.time or options.signals.time)
+    own = {*wanted.kinds, *options.by, *options.also}
+    kinds, renamed = dict(wanted.kinds), {split_header(new)[0]: old for old, new in options.columns.items()}
+    sources = {name: options.signals.sources[name] for name in sorted(own) if name in options.signals.sources}
+    for name, kind in wanted.kinds.items():
+        others = [source.channel for source in sources.get(name, ())] + [renamed.get(signal_name(name), name)]
+        kinds |= dict.fromkeys(others, kind)
+    asked = {name for name in own if signal_name(name) not in renamed and name not in sources} | set(options.columns)
+    source = read_columns(path, asked | {one.channel for some in sources.values() for one in some}, kinds, options)
+    file = LogFile(source, replace(options, time=None) if source.clock else options)
+    file.shorten(sources, keep=asked)
+    return file
 
 
 def read_recordings(file: LogFile, wanted: Wanted) -> list[Recording]:
@@ -55,13 +68,15 @@ def read_recordings(file: LogFile, wanted: Wanted) -> list[Recording]:
     for key, listed in (groups or {(): []}).items():
         rows = np.array(listed, np.intp) if groups else np.arange(len(clock.seconds))
         rows = _in_time_order(rows, clock, file)
-        if not recordings:
+        if not recordings and not file.source.clock:
             refuse_second_clock(file, clock, rows, aliases)
         log = _part(whole, rows, clock)
-        if not file.options.mixed_rows and rows.size > 2:
+        if not (file.options.mixed_rows or file.source.clock) and rows.size > 2:
             refuse_mixed_rows(file, log, rows, unread, [log.signals[name] for name in aliases if name in log.signals])
         factors = {c.name: label for c, label in zip(by, key, strict=False)}
-        recordings.append(Recording(factors, log, unitless, str(clock), file.source.fault, file.source.abort))
+        source, signals = file.source, file.options.signals.file
+        files, time = (*(source.files or [source.path]), *filter(None, [signals])), source.clock or str(clock)
+        recordings.append(Recording(factors, log, unitless, time, source.fault, source.abort, files, file.hints))
     return recordings
 
 

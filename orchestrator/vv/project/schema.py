@@ -8,6 +8,7 @@ from vv.project.matrix.keys import MATRIX_FILE
 from vv.project.reading.keys import Schema
 from vv.project.report.keys import REPORT_FILE
 from vv.project.requirements.keys import REQUIREMENTS_FILE
+from vv.project.signals_keys import SIGNALS_FILE
 from vv.project.suite.keys import SUITE_FILE
 
 FOLDERS = {"testmatrix": "matrix", "requirements": "requirements", "architecture": "architecture", "reports": "report"}
@@ -17,6 +18,7 @@ SCHEMAS = {
     "matrix": MATRIX_FILE,
     "report": REPORT_FILE,
     "suite": SUITE_FILE,
+    "signals": SIGNALS_FILE,
 }
 _DRAFT = "http://json-schema.org/draft-07/schema#"
 

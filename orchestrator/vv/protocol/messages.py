@@ -18,6 +18,9 @@ class SimulatorFault(Exception):
     """The simulator crashed, hung or broke the protocol. Another try may go better."""
 
 
+ANY_NAME = "*"  # in the hello of a simulator of vv's own: it has whatever is asked for, in the unit that is asked for
+
+
 class Hello(msgspec.Struct, tag="hello", omit_defaults=True):
     """The first message of a simulator or a component: who it is, and what it offers."""
 
@@ -40,6 +43,8 @@ class Reset(msgspec.Struct, tag="reset", omit_defaults=True):
     step: float
     signals: list[str]
     periods: dict[str, float] = {}
+    units: dict[str, str] = {}  # of the signals; this and the next go only to a simulator that offers ANY_NAME
+    steps: int = 0  # at most
 
 
 class Step(msgspec.Struct, tag="step"):

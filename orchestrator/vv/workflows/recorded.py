@@ -75,7 +75,8 @@ def read_recorded(
     found = find_logs(paths, options, wanted_by(checks, definitions), problems)
     problems.raise_errors()
     for old in options.columns.keys() - found.renamed:
-        problems.error(Location("--column"), f'no log has a column "{old}"')
+        hint = next((own.hints[old] for _, own in found.recordings if old in own.hints), "")
+        problems.error(Location("--column"), f'no log has a column "{old}"', hint)
     names = collections.Counter(file.name for file in {file for file, _ in found.recordings})
     labels = [
         own.factors or {"log": file.name if names[file.name] == 1 else str(Location.of(file))}
@@ -144,6 +145,8 @@ def checked(
 
 
 def _for_a_log(problem: Problem, recording: Recording, checks: Iterable[Check], member: str) -> Problem:
+    lacked = (hint for name, hint in recording.hints.items() if f'reads "{name}"' in problem.message)
+    problem = replace(problem, hint=next(lacked, problem.hint))
     if member and problem.message.endswith("no log holds"):
         hint = "so it is inconclusive there; say where it applies with cases: {matrix: [...]}"
         return Problem(

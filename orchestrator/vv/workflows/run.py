@@ -71,7 +71,11 @@ class ActiveRun:
             case.id: log for member in recorded for case, log in zip(member.cases, member.logs, strict=True)
         }
         self._notes = [note for member in recorded for note in member.notes]
-        files = [*planned.files, *planned.specification.judged_with, *(file for file, _ in self._recordings.values())]
+        files = [
+            *planned.files,
+            *planned.specification.judged_with,
+            *(file for _, own in self._recordings.values() for file in own.files),
+        ]
         self._provenance = begin_provenance(planned.root, dict.fromkeys(files))
         self._notes += [note] if cluster and (note := other_pythons(cluster)) else []
         self._scheduler = None

@@ -13,6 +13,7 @@ from vv.base.problems import BadInput, Location, Problem, Problems
 from vv.checks.terms import Names
 from vv.execution.cases import project_root
 from vv.logs.options import LogOptions, parse_columns
+from vv.logs.signals_file import SignalsFile, read_signals_file
 from vv.plan.cases import Case, case_id
 from vv.plan.expand import nameable, plan_cases
 from vv.plan.select import counter, resolved, verifier_selections, with_labels
@@ -89,8 +90,9 @@ def _root(suite: Suite) -> Path:
 def _recorded(suite: Suite, entry: RecordingsEntry, problems: Problems) -> RecordedLogs:
     specification = read_specification(entry.requirements, Problems()) if entry.requirements else suite.specification
     columns = parse_columns(entry.columns, entry.where)
+    signals = read_signals_file(entry.signals_file) if entry.signals_file else SignalsFile()
     options, own = (
-        LogOptions(entry.time, entry.by, columns, entry.decimal, entry.time_unit, entry.mixed_rows),
+        LogOptions(entry.time, entry.by, columns, entry.decimal, entry.time_unit, entry.mixed_rows, signals=signals),
         Problems(),
     )
     if MATRIX in entry.by:

@@ -20,7 +20,10 @@ class Driver:
         red = float(inputs["camera_left"][0, 0, 0]) if "camera_left" in inputs else 0.0
         return {"throttle": self.throttle * (t < 3), "steering": steering, "headlights": 1.0, "red": red}
 """
-SIGNALS = "x: m, y: m, yaw: rad, yaw_rate: rad/s, speed: m/s, accel: m/s^2, lateral_accel: m/s^2, dtc: m, collisions: 1, throttle_feedback: 1"
+SIGNALS = (
+    "x: m, y: m, yaw: rad, yaw_rate: rad/s, speed: m/s, accel: m/s^2, lateral_accel: "
+    "m/s^2, dtc: m, collisions: 1, throttle_feedback: 1"
+)
 
 
 @pytest.fixture(params=["beamng", "carla"])
@@ -36,17 +39,22 @@ def drive(project, server, scenario="{}", driver="{}", reads="", signals="", set
     project.write("driver.py", DRIVER)
     project.write(
         "architecture.yaml",
-        f"components:\n- {{id: D, use: driver.py:Driver, with: {driver}, inputs: [{reads}], outputs: {{throttle: 1, steering: 1, headlights: 1, red: 1}}}}\n"
+        "components:\n- "
+        f"{{id: D, use: driver.py:Driver, with: {driver}, inputs: [{reads}], "
+        "outputs: {throttle: 1, steering: 1, headlights: 1, red: 1}}\n"
         f"- {{id: S, kind: simulator, inputs: [throttle, steering, headlights], outputs: {{{SIGNALS}{signals}}}}}\n",
     )
     project.write(
         "requirements.yaml",
-        "requirements: [{id: R, text: Safe., implemented_by: D, verified_by: V}]\nverifiers: [{id: V, check: max(collisions) == 0}]",
+        "requirements: [{id: R, text: Safe., implemented_by: D, verified_by: V}]\n"
+        "verifiers: [{id: V, check: max(collisions) == 0}]",
     )
     project.write(
         "matrix.yaml",
-        f"architecture: architecture.yaml\nrequirements: requirements.yaml\nstep: 0.1 s\nstop: {{after: {after} s}}\nretries: 0\n{more}\n"
-        f"simulator: {{use: {server.name}, with: {{port: {server.port}, patience: 20 s{settings}}}}}\nscenario: {scenario}\n",
+        "architecture: architecture.yaml\nrequirements: requirements.yaml\nstep: 0.1 "
+        f"s\nstop: {{after: {after} s}}\nretries: 0\n{more}\n"
+        f"simulator: {{use: {server.name}, with: {{port: {server.port}, patience: 20 s{settings}}}}}\n"
+        f"scenario: {scenario}\n",
     )
     case = project.run(expect=expect)["cases"][-1]
     log = read_log(project.folder / "out", case["log"], case["log_sha256"])

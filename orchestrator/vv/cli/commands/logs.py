@@ -5,6 +5,7 @@ from __future__ import annotations
 import enum
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -33,25 +34,35 @@ Columns = Annotated[
 TimeUnit = Annotated[str | None, typer.Option(metavar="UNIT", help="Of each time column that states none, as in ms.")]
 MixedRows = Annotated[bool, typer.Option("--mixed-rows", help="Read rows of several things as one log.")]
 DecimalMark = Annotated[Decimal | None, typer.Option(help="The decimal mark, where a file leaves it unclear.")]
+Signals = Annotated[Path | None, typer.Option(metavar="FILE", help="A file of short names and units for channels.")]
+Dbc = Annotated[
+    list[str] | None, typer.Option(metavar="[BUS=]FILE", help="Decode the raw CAN frames in MDF with this.")
+]
 
 
-def _options(
+def log_options(
     time: str | None,
     unit: str | None,
     by: list[str] | None,
     columns: list[str] | None,
     mark: Decimal | None,
     mixed: bool,
+    signals: Path | None,
+    dbc: list[str] | None,
 ) -> LogOptions:
     from vv.logs.options import LogOptions, parse_columns
+    from vv.logs.signals_file import SignalsFile, database, read_signals_file
 
-    return LogOptions(time, by or (), parse_columns(columns or ()), None if mark is None else mark.value, unit, mixed)
+    own = read_signals_file(signals) if signals else SignalsFile()
+    own = replace(own, dbc=(*own.dbc, *map(database, dbc or ())))
+    return LogOptions(time, by or (), parse_columns(columns or ()), None if mark is None else mark.value, unit, mixed, signals=own)
 
 
 def verify(
     requirements: Annotated[Path, typer.Argument(metavar="REQUIREMENTS", help="A file or a folder.")],
     logs: Annotated[
-        list[Path] | None, typer.Argument(metavar="LOG...", help="CSV, TSV, Parquet or JSON; or folders of them.")
+        list[Path] | None,
+        typer.Argument(metavar="LOG...", help="Tables, ROS bags, MCAP, MDF, ULog or MAT; or folders of them."),
     ] = None,
     time: Time = None,
     time_unit: TimeUnit = None,
@@ -59,6 +70,8 @@ def verify(
     column: Columns = None,
     decimal: DecimalMark = None,
     mixed_rows: MixedRows = False,
+    signals: Signals = None,
+    dbc: Dbc = None,
     report: Annotated[Path | None, typer.Option(metavar="FILE", help="A report definition.")] = None,
     out: Out = None,
     no_pdf: NoPdf = False,
@@ -71,7 +84,7 @@ def verify(
     from vv.workflows.verify import plan_verification, verify_planned
 
     planned = plan_verification(
-        requirements, logs or (), _options(time, time_unit, by, column, decimal, mixed_rows), report
+        requirements, logs or (), log_options(time, time_unit, by, column, decimal, mixed_rows, signals, dbc), report
     )
     finish(
         verify_planned(
@@ -90,6 +103,8 @@ def compare(
     column: Columns = None,
     decimal: DecimalMark = None,
     mixed_rows: MixedRows = False,
+    signals: Signals = None,
+    dbc: Dbc = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The page of plots, as .html or .pdf.")] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -107,7 +122,11 @@ def compare(
     if out is not None and out.suffix.lower() not in (".html", ".pdf"):
         raise BadInput.at("--out", f"{out} is neither .html nor .pdf")
     found = compare_logs(
-        (first, second), signal, _options(time, time_unit, None, column, decimal, mixed_rows), confidence
+        (first, second),
+        signal,
+        log_options(time, time_unit, None, column, decimal, mixed_rows, signals, dbc),
+        confidence,
+        warn,
     )
     if as_json:
         figures = msgspec.json.decode(msgspec.json.encode(found.comparison))  # NaN becomes null

@@ -36,6 +36,7 @@ class RecordingsEntry:
     columns: tuple[str, ...]  # each as OLD=NAME (UNIT)
     decimal: Mark | None
     mixed_rows: bool
+    signals_file: Path | None
     layout_file: Path | None
     where: Location
 
@@ -143,6 +144,7 @@ def _recordings(top: Fields, node: Node) -> RecordingsEntry:
         if fields.choice("decimal", "point") == "comma"
         else "point",
         mixed_rows=fields.flag("mixed_rows", False),
+        signals_file=one_file(fields, "signals"),
         layout_file=one_file(fields, "report"),
         where=fields.at("name"),
     )

@@ -17,6 +17,7 @@ RECORDINGS = Keys(
     ),
     decimal=choice("The decimal mark, where a file leaves it unclear.", "point", "comma"),
     mixed_rows=flag("Read rows of several things as one log."),
+    signals=text("A signals file, with short names and units for channels."),
     report=text("A report definition for its cases."),
 )
 SUITE_FILE = Keys(
