@@ -55,6 +55,7 @@ BUILT_IN: dict[str, dict[str, str]] = {
     IMPORTERS: {
         ".reqif": "vv.exchange.reqif.read:read_reqif",
         ".reqifz": "vv.exchange.reqif.read:read_reqif",
+        ".sysml": "vv.exchange.sysml.read:read_sysml",
         ".csv": "vv.exchange.sheets:read_sheets",
         ".tsv": "vv.exchange.sheets:read_sheets",
         ".xlsx": "vv.exchange.sheets:read_sheets",

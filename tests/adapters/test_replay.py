@@ -13,7 +13,9 @@ TIMES = np.arange(31) / 10
 @pytest.fixture
 def run(project):
     def run(logs, code, unit="m/s", check="max(seen) < 15", stop="{after: 1 min, done: end}"):
-        project.write("replay/seer.py", f"class Seer:\n    def step(self, inputs, *_):\n        return {{'seen': {code}}}\n")
+        project.write(
+            "replay/seer.py", f"class Seer:\n    def step(self, t, inputs):\n        return {{'seen': {code}}}\n"
+        )
         project.write("replay/signals.yaml", "signals: {sensed: [/a.v, VehSpd, /camera]}")
         project.write(
             "replay/architecture.yaml",
@@ -48,7 +50,7 @@ def test_each_recording_is_a_case_in_the_units_of_the_architecture(project, run)
     cases = run("[a.mcap, b.mf4, gap.mcap, cut.mcap]", "inputs['sensed']")
     assert [case["verdict"] for case in cases] == ["fail", "pass", "error", "error"], cases[0]["reason"]
     assert "cut short" in cases[3]["reason"]
-    assert "The loop was open" in (project.folder / "out/report.html").read_text()
+    assert "The loop was open" in (project.folder / "out/index.html").read_text()
     json_mcap(folder / "a.mcap", [("/a", t, {"v": 10}) for t in TIMES])
     assert run("[a.mcap]", "inputs['sensed']")[0]["verdict"] == "pass", "a changed recording is replayed again"
 

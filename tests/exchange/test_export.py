@@ -9,6 +9,7 @@ import reqif
 import xmlschema
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from lxml import etree
 from reqif.parser import ReqIFParser, ReqIFZParser
 
 from exchanging import bring_in, edit, meaning, read, send_out, write
@@ -97,10 +98,15 @@ def test_the_reqif_package_reads_ours_and_the_standards_schema_accepts_it(everyt
 def test_the_tools_own_identifiers_go_back_and_its_edits_come_in():
     bring_in(Path(__file__).parent / "brakes.reqif")
     send_out("out.yaml", "a.reqif")
-    content = ReqIFParser.parse("a.reqif").core_content.req_if_content
-    assert [found.identifier for found in content.spec_objects] == ["_1", "_2", "_3"]
-    assert [(link.identifier, link.source, link.target) for link in content.spec_relations] == [("_link", "_3", "_2")]
-    edit("a.reqif", "<xhtml:strong>hold<", "<xhtml:strong>release<")
+    tree = etree.parse("a.reqif")
+    assert [found.get("IDENTIFIER") for found in tree.iter("{*}SPEC-OBJECT")] == ["_3", "_1", "_2"]
+    (link,) = tree.iter("{*}SPEC-RELATION")
+    assert [link.get("IDENTIFIER"), *(link.findtext(f"{{*}}{end}/*") for end in ("SOURCE", "TARGET"))] == [
+        "_link",
+        "_3",
+        "_2",
+    ]
+    edit("a.reqif", ">hold<", ">release<")
     bring_in("a.reqif")
     assert "**release**" in read()["BR-3"].text
 

@@ -39,13 +39,13 @@ def _copy(work: Callable[[int], T], share: range) -> Iterator[Callable[[float], 
     with tempfile.TemporaryFile() as answers:
         owner, child = os.getpid(), -1
         with contextlib.suppress(OSError), warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            child = os.fork()
+            child = os.fork() if hasattr(os, "fork") and hasattr(os, "waitid") else -1
         if not child:
             _serve(work, share, answers, owner)
 
         def results(deadline: float) -> list[T]:
             with contextlib.suppress(OSError):
-                while not os.waitid(os.P_PID, child, os.WEXITED | os.WNOHANG | os.WNOWAIT):
+                while child > 0 and not os.waitid(os.P_PID, child, os.WEXITED | os.WNOHANG | os.WNOWAIT):
                     if time.monotonic() > deadline:
                         return []
                     time.sleep(0.005)

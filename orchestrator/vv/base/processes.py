@@ -14,6 +14,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from vv.base import reaper
+from vv.base.posix import need_posix
 
 _ESCAPES = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f]")
 
@@ -33,6 +34,7 @@ class ReapedProcess:
         foreground: bool = False,
     ) -> None:
         """None in `env` takes a variable out. In the `foreground`, it shares this process's input and output."""
+        need_posix("vv")
         self.output, self._grace = output, grace
         self.status: int | str | None = None  # its exit code, or why it could not start; None if it was ended
         terminal = [os.dup(0), os.dup(2)] if foreground else []

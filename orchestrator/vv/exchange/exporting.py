@@ -3,28 +3,30 @@
 from __future__ import annotations
 
 import datetime
-import hashlib
 import os
-import re
 import urllib.parse
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from hashlib import sha256
 from pathlib import Path
 
+from vv.base.hashing import hash_file
 from vv.base.problems import BadInput, Problems
-from vv.base.tables.archives import MAX_UNPACKED_BYTES, ZIP, open_zip, unpack
+from vv.base.tables.archives import MAX_UNPACKED_BYTES
 from vv.base.tables.writing import MAX_SHEET_CELL, csv_text, workbook
 from vv.base.text import read_bytes, save
-from vv.exchange.items import Bundle, Item, Relation, Status
+from vv.exchange.items import Bundle, Entry, Item, Relation, Remarks, Status
 from vv.exchange.merging import as_list
-from vv.exchange.reqif.write import TOOL, write_reqif, write_reqifz
-from vv.exchange.resolve_links import OF_ALL_CHECKS, Entry
+from vv.exchange.reqif.package import reqif_file
+from vv.exchange.resolve_links import OF_ALL_CHECKS
+from vv.exchange.seals import BLANK_SEAL, is_own, seal_of_archive, sealed
 from vv.exchange.sheets import sheet_rows
+from vv.exchange.sysml.write import write_sysml
 from vv.exchange.yaml_text import dumped, plain_data
+from vv.project.architecture.components import Architecture
 from vv.project.reading.document import load_document
 from vv.project.requirements.specification import ATTACHMENTS, Requirement, Specification
 
-ENDINGS = (".reqif", ".reqifz", ".xlsx", ".csv", ".tsv")
-_TEXT_SEAL = re.compile(rb"(?<=seal: vv-)[0-9a-f]{16}")
+ENDINGS = (".reqif", ".reqifz", ".xlsx", ".csv", ".tsv", ".sysml")
 
 
 def _definitions(specification: Specification) -> dict[str, Entry]:
@@ -88,63 +90,44 @@ def bundle_of(specification: Specification, statuses: Mapping[str, Status]) -> B
         )
         for r in specification.requirements
     ]
-    return Bundle(specification.name or specification.files[0].stem, items, files)
+    return Bundle(specification.name or specification.files[0].stem, items, files, sources=tuple(specification.files))
 
 
-def _seal(content: bytes, path: Path) -> str:
-    """A hash of a workbook's sheets. It is kept among its properties, to tell whether someone has worked in it."""
-    archive, digest = open_zip(content, path), hashlib.sha256()
-    for member in archive.infolist():
-        if member.filename.startswith("xl/"):
-            digest.update(unpack(archive, member, path))
-    return digest.hexdigest()
-
-
-def _sealed(content: bytes) -> bytes:
-    """Text has no properties, so its seal stands in a cell. Git may change the line ends, which is no one's work."""
-    digest = hashlib.sha256(_TEXT_SEAL.sub(b"", content).replace(b"\r", b"")).hexdigest()[:16].encode()
-    return _TEXT_SEAL.sub(digest, content, count=1)
-
-
-def _is_own(path: Path) -> bool:
-    try:
-        content = read_bytes(path, MAX_UNPACKED_BYTES)
-        if content.startswith(ZIP) and path.suffix.lower() == ".xlsx":
-            archive = open_zip(content, path)
-            properties = (unpack(archive, m, path) for m in archive.infolist() if m.filename == "docProps/core.xml")
-            return _seal(content, path).encode() in next(properties, b"")
-        if path.suffix.lower() not in (".reqif", ".reqifz"):
-            return not content or (bool(_TEXT_SEAL.search(content)) and content == _sealed(content))
-        if content.startswith(ZIP) and (archive := open_zip(content, path)).infolist():
-            content = unpack(archive, archive.infolist()[0], path)
-    except BadInput:
-        return False
-    return not content or TOOL.encode() in content[:2000]
-
-
-def export_bundle(bundle: Bundle, out: Path, now: datetime.datetime) -> None:
-    ending = out.suffix.lower()
+def export_bundle(
+    bundle: Bundle, out: Path, now: datetime.datetime, architectures: Sequence[Architecture] = ()
+) -> list[str]:
+    """Gives what the user should know."""
+    ending, remarks = out.suffix.lower(), Remarks()
     if ending not in ENDINGS:
         raise BadInput.at("--out", f'"{out}" does not end in a format that vv writes', f"use {', '.join(ENDINGS)}")
-    again = os.path.exists(out)  # noqa: PTH110 (never raises)
-    if again and not _is_own(out):
+    if os.path.exists(out) and not is_own(out):  # noqa: PTH110 (never raises)
         message = "this file exists, and vv export did not write it as it is now"
         raise BadInput.at(out, message, "choose another name with --out")
-    if ending == ".reqifz":
-        save(out, write_reqifz(bundle, now, out.stem))
-        return
-    content = write_reqif(bundle, now) if ending == ".reqif" else _sheet(sheet_rows(bundle), out)
-    for name, data in bundle.files.items():
-        save(out.with_name(out.name + ATTACHMENTS) / name, data)
+    folder = out.with_name(out.name + ATTACHMENTS)
+    places = [] if ending == ".reqifz" else [folder, out.parent] if ending == ".reqif" else [folder]
+    for name, data in bundle.files.items() if ending == ".reqif" else ():  # it names each picture from its own folder
+        if (out.parent / name).exists() and hash_file(out.parent / name) not in (
+            sha256(data).hexdigest(),
+            hash_file(folder / name),
+        ):
+            raise BadInput.at(out.parent / name, "another file has this attachment's name", "export to an empty folder")
+    if ending == ".sysml":
+        content = sealed(write_sysml(bundle, architectures, BLANK_SEAL))
+    else:
+        content = reqif_file(bundle, out, now, remarks) if ".reqif" in ending else _sheet(sheet_rows(bundle), out)
+    for place in places:
+        for name, data in bundle.files.items():
+            save(place / name, data)
     save(out, content)
+    return remarks.lines()
 
 
 def _sheet(rows: list[list[str]], out: Path) -> bytes:
     if out.suffix.lower() != ".xlsx":
-        rows[1][-1] = f"seal: vv-{0:016}\n{rows[1][-1]}".strip()  # among the definitions, where import passes it over
-        return _sealed(csv_text(rows, "\t" if out.suffix.lower() == ".tsv" else ",").encode(errors="replace"))
+        rows[1][-1] = f"{BLANK_SEAL}\n{rows[1][-1]}".strip()  # among the definitions, where import passes it over
+        return sealed(csv_text(rows, "\t" if out.suffix.lower() == ".tsv" else ",").encode(errors="replace"))
     for row in rows:
         if max(map(len, row)) > MAX_SHEET_CELL:
             message = f"a cell of {row[0]} would be longer than Excel's limit of {MAX_SHEET_CELL:,} characters"
             raise BadInput.at(out, message, "export to CSV or ReqIF")
-    return workbook(rows, "Requirements", _seal(workbook(rows, "Requirements"), out))
+    return workbook(rows, "Requirements", seal_of_archive(workbook(rows, "Requirements"), out, "xl/"))

@@ -6,7 +6,8 @@ import collections
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,11 +16,13 @@ from vv import plugins
 from vv.base.problems import BadInput, Location, Problems
 from vv.base.tables.archives import MAX_UNPACKED_BYTES, ZIP, open_zip
 from vv.base.text import read_bytes, read_text, save
+from vv.exchange.architecture_import import prepare_architecture
 from vv.exchange.doorstop import SETTINGS, read_doorstop
-from vv.exchange.items import Bundle, Remarks
+from vv.exchange.items import Bundle, Entry, Remarks, unique
 from vv.exchange.merging import Changes, as_list, merge_definitions, merge_formulas, merge_list, merge_requirements
 from vv.exchange.plugin_import import read_by_plugin
-from vv.exchange.resolve_links import CARRIED, Entry, definitions_of, entry_of, link_entry, settled
+from vv.exchange.reqif.home import SOURCE
+from vv.exchange.resolve_links import CARRIED, definitions_of, entry_of, link_entry, settled
 from vv.exchange.yaml_text import Place, comments_of, file_text, plain_data
 from vv.project.reading import document
 from vv.project.requirements.specification import ATTACHMENTS, Specification, read_specification, yaml_files
@@ -54,8 +57,11 @@ def read_source(path: Path, mapping: Mapping[str, str], remarks: Remarks) -> Bun
         return read_by_plugin(plugin, path, mapping, remarks)
     content = read_bytes(path, MAX_UNPACKED_BYTES)
     if path.suffix.lower() in (".yaml", ".yml", ".docx", ".doc", ".pdf", ".ods", ".json", ".sdoc"):
-        hint = "it reads ReqIF, ReqIFz, CSV, TSV, XLSX, and the folder of a Doorstop tree"
+        hint = "it reads ReqIF, ReqIFz, SysML v2 text, CSV, TSV, XLSX, and the folder of a Doorstop tree"
         raise BadInput.at(path, f"vv import does not read {path.suffix} files", hint)
+    if path.suffix.lower() == ".sysml":
+        model: Bundle = plugins.built_in(plugins.IMPORTERS, ".sysml")(path, content, mapping, remarks)
+        return model
     if content.startswith(ZIP):
         is_reqif = "[Content_Types].xml" not in open_zip(content, path).namelist()
     else:
@@ -131,9 +137,17 @@ def _check_attachments(folder: Path, files: dict[str, bytes], written: dict[str,
             raise BadInput.at(path, "this file exists, and vv import did not write it", "move it away")
 
 
-def import_requirements(source: Path, out: Path, mapping: Mapping[str, str]) -> Imported:
+def import_requirements(
+    source: Path, out: Path, mapping: Mapping[str, str], architecture: Path | None = None
+) -> Imported:
     if out.suffix.lower() not in (".yaml", ".yml"):
         raise BadInput.at("--out", f'"{out}" is not the name of a YAML file', "write it like requirements/system.yaml")
+    if architecture and (
+        architecture.suffix.lower() not in (".yaml", ".yml") or architecture.resolve() == out.resolve()
+    ):
+        raise BadInput.at(
+            "--architecture", "it must name a YAML file of its own", "write it like architecture/system.yaml"
+        )
     again = os.path.exists(out)  # noqa: PTH110 (never raises)
     present, comments = _present(out) if again else ({}, {("imported_from", ""): _ADVICE})
     record, folder = out.with_suffix(".imported.json"), out.with_suffix(ATTACHMENTS)
@@ -141,9 +155,11 @@ def import_requirements(source: Path, out: Path, mapping: Mapping[str, str]) -> 
     base = base if again else {"files": base.get("files", {})}
     remarks = Remarks()
     bundle = read_source(source, mapping, remarks)
-    if not bundle.items:
+    writers = _architectures(bundle, source, architecture, remarks)
+    if not bundle.items and not writers:
         raise BadInput.at(source, "there is no requirement here", "check what the other tool was told to export")
     fresh: Entry = ({"name": bundle.name} if bundle.name else {}) | definitions_of(bundle.items, source)
+    fresh |= {"verifiers": [*fresh.get("verifiers", ()), *bundle.verifiers]} if bundle.verifiers else {}
     kept = {
         key: merge_definitions(*(as_list(version.get(key)) for version in (base, present, fresh)))
         for key in ("verifiers", "waivers")
@@ -155,6 +171,7 @@ def import_requirements(source: Path, out: Path, mapping: Mapping[str, str]) -> 
     bundle = settled(bundle, others, verifiers | more_verifiers, remarks)
     items = bundle.items
     fresh["loose_links"] = [*fresh.get("loose_links", ()), *(link_entry(link, start) for start, link in bundle.loose)]
+    fresh["loose_links"] = list({json.dumps(link, sort_keys=True): link for link in fresh["loose_links"]}.values())
     kept["loose_links"] = merge_list(*(as_list(version.get("loose_links")) for version in (base, present, fresh)))
     fresh["requirements"] = [entry_of(item, folder.name) for item in items]
     entries, changes = merge_requirements(*(as_list(version.get("requirements")) for version in (base, present, fresh)))
@@ -183,6 +200,12 @@ def import_requirements(source: Path, out: Path, mapping: Mapping[str, str]) -> 
         save(folder / name, data)
     before = read_specification([out], Problems()) if again and changes.changed else None
     save(out, content)
+    for write in writers:
+        write()
+    if bundle.original:
+        save(out.with_suffix(SOURCE), bundle.original)
+    else:
+        out.with_suffix(SOURCE).unlink(missing_ok=True)
     if before and (suspect := mark_reworded(before, read_specification([out], Problems()), _beside(out), out)):
         remarks.add("The text changed, so these links are suspect until vv review, in", *suspect)
     digests = base.get("files", {}) | {name: _digest(data) for name, data in bundle.files.items()}
@@ -190,11 +213,31 @@ def import_requirements(source: Path, out: Path, mapping: Mapping[str, str]) -> 
         {key: value for key, value in entry.items() if key not in ("title", "text")}
         for entry in [*fresh["requirements"], *(e for e in base.get("requirements", ()) if e["id"] in changes.stranded)]
     ]
-    save(record, (json.dumps({"format": FORMAT, **fresh, "files": digests}, indent=1) + "\n").encode())
+    save(
+        record,
+        (json.dumps({"format": FORMAT, **fresh, "files": digests, "columns": dict(mapping)}, indent=1) + "\n").encode(),
+    )
     links = sum(len(i.parents) + len(i.links) + len(i.implemented_by) + len(i.verified_by) for i in items)
     links += len(fresh["loose_links"])
     normative = sum(item.normative for item in items)
     return Imported(len(items), normative, links, len(bundle.files), remarks.lines(), changes if again else None)
+
+
+def _architectures(bundle: Bundle, source: Path, out: Path | None, remarks: Remarks) -> list[Callable[[], None]]:
+    """The first goes to the file that was named, and each other one beside it."""
+    if out is None:
+        if bundle.architectures:
+            remarks.add("Left out: the parts, which --architecture FILE imports")
+        return []
+    if not bundle.architectures:
+        raise BadInput.at(source, "there are no parts here for --architecture", "leave the flag out")
+    writers, taken = [], {out.stem}
+    for number, (name, top) in enumerate(bundle.architectures):
+        stem = unique(f"{out.stem}-{re.sub(r'[^A-Za-z0-9_-]', '_', name)[:60]}", taken)
+        file = out.with_stem(stem) if number else out
+        writers.append(prepare_architecture(top, source, file, remarks))
+        remarks.add("The parts are components in", str(file))
+    return writers
 
 
 def _unlink(entries: list[Entry], removed: set[str], remarks: Remarks) -> None:

@@ -9,10 +9,13 @@ import urllib.parse
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from vv.base.formatting import some_of
 from vv.base.tables.archives import MAX_UNPACKED_BYTES
 from vv.base.text import read_bytes
+
+Entry = dict[str, Any]  # a mapping of a YAML file
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,6 +83,14 @@ class Bundle:
     items: list[Item]
     files: dict[str, bytes] = field(default_factory=dict)  # attachments, by relative path
     loose: list[tuple[str, Relation]] = field(default_factory=list)  # links that start at an item from elsewhere
+    verifiers: list[Entry] = field(default_factory=list)  # that the source names, and gives no check
+    architectures: list[tuple[str, Entry]] = field(default_factory=list)  # each with the name of its file, if known
+    original: bytes = b""  # the source itself, if an export can go back into it
+    sources: tuple[Path, ...] = ()  # the files that an export is made from
+
+
+def filled(entry: Entry) -> Entry:
+    return {key: value for key, value in entry.items() if value}
 
 
 def unique(name: str, taken: set[str]) -> str:

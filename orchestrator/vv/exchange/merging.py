@@ -9,7 +9,7 @@ import collections
 from dataclasses import dataclass, field
 from typing import Any
 
-from vv.exchange.resolve_links import Entry
+from vv.exchange.items import Entry
 
 _WORDS = ("id", "title", "markup", "text", "foreign_id")
 _LISTS = ("parent", "implemented_by", "verified_by", "links", "attachments")
@@ -112,7 +112,14 @@ def merge_requirements(base: list[Entry], present: list[Entry], source: list[Ent
 def merge_definitions(base: list[Entry], present: list[Entry], source: list[Entry]) -> list[Entry]:
     """Verifiers or waivers. None is ever removed, since the user's links may lead to it."""
     was, mine, new = ({entry.get("id") or repr(entry): entry for entry in own} for own in (base, present, source))
-    merged = (_value(was.get(name), mine.get(name), new.get(name)) or mine.get(name) for name in {**mine, **new})
+
+    def merge(name: str) -> Entry | None:
+        if name not in was or name not in mine or name not in new:
+            return _value(was.get(name), mine.get(name), new.get(name)) or mine.get(name)
+        values = {key: _value(*(own[name].get(key) for own in (was, mine, new))) for key in {**mine[name], **new[name]}}
+        return {key: value for key, value in values.items() if value is not None}
+
+    merged = map(merge, {**mine, **new})
     return [entry for entry in merged if entry]
 
 

@@ -23,7 +23,7 @@ _NAMES = {
     "type": "type, object type, item type, issue type, work item type, artifact type, requirement type, kind, typ",
     "normative": "normative",
     "under": "under",
-    "level": "outline number, object number, object level, outline level",
+    "level": "outline number, object number, object level, outline level, tree level",
     "links": "links, linked work items",
     "markup": "markup, vv markup",
     "attachments": "attachments, vv attachments",
@@ -123,6 +123,11 @@ def is_normative(stated: str, kind: str, is_heading: bool) -> bool:
     if _NOT_BINDING.fullmatch(kind.casefold()):
         return False
     return not is_heading
+
+
+def marks_deleted(name: str, value: str) -> bool:
+    is_named = _key(name) in ("reqifforeigndeleted", "deleted", "isdeleted", "objectdeleted", "gelöscht")
+    return is_named and value.strip().casefold() in ("true", "yes", "y", "x", "1", "ja", "wahr", "oui", "deleted")
 
 
 def says_shall(text: str) -> bool:

@@ -6,14 +6,12 @@ import graphlib
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
 
 from vv.base.problems import BadInput, Location, Problems
-from vv.exchange.items import Bundle, Item, Relation, Remarks, add_attribute
+from vv.exchange.items import Bundle, Entry, Item, Relation, Remarks, add_attribute, filled
 from vv.exchange.yaml_text import Bare, plain_data
 from vv.project.reading.document import parse_document
 
-Entry = dict[str, Any]
 CARRIED = ("verifiers", "waivers", "loose_links")  # the lists that travel in "vv definitions"
 OF_ALL_CHECKS = ("max_gap", "lasts")  # keys of a file, which travel with each of its checks
 
@@ -105,12 +103,8 @@ def settled(bundle: Bundle, others: Collection[str], verifiers: Collection[str],
     return replace(bundle, items=items, loose=loose)
 
 
-def _filled(entry: Entry) -> Entry:
-    return {key: value for key, value in entry.items() if value}
-
-
 def link_entry(link: Relation, start: str = "") -> Entry:
-    return _filled({"from": start, **asdict(link)})
+    return filled({"from": start, **asdict(link)})
 
 
 def entry_of(item: Item, attachments: str) -> Entry:
@@ -129,4 +123,4 @@ def entry_of(item: Item, attachments: str) -> Entry:
         "attachments": [f"{attachments}/{name}" for name in item.attachments],
         "foreign_id": item.foreign_id,
     }
-    return _filled(entry)
+    return filled(entry)

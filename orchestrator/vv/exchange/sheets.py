@@ -18,6 +18,7 @@ from vv.base.tables.table import Table, tidy
 from vv.base.tables.writing import unguarded
 from vv.exchange import names
 from vv.exchange.items import Bundle, Item, Relation, Remarks, add_attribute, attach, unique
+from vv.exchange.sheet_layout import TREE_LEVEL, from_html, is_doorstops, straightened
 from vv.project.requirements.specification import ATTACHMENTS
 
 _Row = dict[str, list[str]]  # the cells under each header; Jira repeats a header for each of several values
@@ -25,6 +26,7 @@ _Row = dict[str, list[str]]  # the cells under each header; Jira repeats a heade
 
 def read_sheets(path: Path, content: bytes, mapping: Mapping[str, str], remarks: Remarks) -> Bundle:
     tables = list(read_tables(path, content, lambda name: names.is_usual(name) or names.is_mapped(name, mapping)))
+    tables = [straightened(table, mapping, remarks) for table in tables]
     names.check_mapping(mapping, [header for table in tables for header in table.header])
     members = open_zip(content, path).namelist() if content.startswith(ZIP) else ()
     if pictures := [name.rpartition("/")[2] for name in members if name.startswith("xl/media/")]:
@@ -35,6 +37,8 @@ def read_sheets(path: Path, content: bytes, mapping: Mapping[str, str], remarks:
     for table in tables:
         headers = [unguarded(header) or f"Column {index}" for index, header in enumerate(table.header, 1)]
         fields = names.assign(headers, mapping)
+        if is_doorstops(headers):
+            fields = {key: own for key, own in fields.items() if key != "links"} | {"parent": "links", "level": "level"}
         if not {"text", "title"} & fields.keys() or (len(tables) > 1 and rows and "id" not in fields):
             remarks.add("Left out, as these sheets have no columns for an id and a text", table.sheet)
             continue
@@ -63,7 +67,9 @@ def read_sheets(path: Path, content: bytes, mapping: Mapping[str, str], remarks:
         item = _item(name, row, fields, known, remarks)
         if level := _depth(_cell(row, fields, "level"), fields.get("level", "")):
             outline = [(depth, above) for depth, above in outline if depth < level]
-            item = replace(item, under=item.under or (outline[-1][1] if outline else ""))
+            above = outline[-1][1] if outline else ""
+            is_child = above and fields["level"] == TREE_LEVEL  # in Azure Boards, the tree is one of parents
+            item = replace(item, under=item.under or above, parents=item.parents or ((above,) if is_child else ()))
             outline.append((level, name))
         if rows[0][0] is not rows[-1][0] and not item.under:
             item.attributes.setdefault("Document", table.sheet)
@@ -96,7 +102,7 @@ def _ids(rows: list[tuple[Table, int, _Row, dict[str, str]]], remarks: Remarks) 
 
 def _depth(text: str, header: str) -> int:
     """From a level, or from a number such as 2.1, or 2.1.0-3, which DOORS gives to the third item under 2.1."""
-    if "level" in header.lower() and re.fullmatch("[0-9]{1,4}", text):
+    if "level" in header.lower() and header != "level" and re.fullmatch("[0-9]{1,4}", text):
         return int(text)
     return sum(part != "0" for part in re.findall(r"\d+", text))
 
@@ -137,7 +143,7 @@ def _item(name: str, row: _Row, fields: dict[str, str], known: Mapping[str, str]
     def cell(field: str) -> str:
         return _cell(row, fields, field)
 
-    used = {header for field, header in fields.items() if field not in ("type", "level")}
+    used = {header for field, header in fields.items() if field not in ("type", "level")} | {TREE_LEVEL}
     attributes: dict[str, str] = {}
     links = _relations(cell("links"), known)
     for header, values in row.items():
@@ -150,24 +156,31 @@ def _item(name: str, row: _Row, fields: dict[str, str], known: Mapping[str, str]
     if cell("verdict"):
         remarks.add("Left out: the verdicts, which come from runs alone")
     title, text = cell("title"), cell("text")
+    rich = None if "definitions" in fields else from_html(text, fields.get("type", "").lower() == "work item type")
+    text = rich.text if rich else text
     only_title = "text" in fields and not text and not names.says_shall(title)
     is_heading = only_title and ("heading" in fields.get("title", "").lower() or ("id" in fields and not cell("id")))
     normative = names.is_normative(cell("normative"), tidy(cell("type")), is_heading)
     if not normative and not cell("normative") and names.says_shall(text):
         remarks.add('Taken for notes by their type, though they say "shall"', name)
+    is_doorstop = fields.get("parent") == "links"
+    is_inactive = is_doorstop and not names.is_normative("".join(row.get("active", ())), "", False)
+    if "definitions" not in fields and (is_inactive or any(names.marks_deleted(h, "".join(v)) for h, v in row.items())):
+        normative = False
+        remarks.add("Not normative, as the source marks them as deleted", name)
     return Item(
         name,
         title,
         text,
-        cell("markup").lower() == "markdown",
+        rich.markdown if rich else cell("markup").lower() == "markdown",
         normative,
         under=tidy(cell("under")),
-        parents=_names(cell("parent"), known),
+        parents=_names(re.sub(r":[\w=-]*", "", cell("parent")) if is_doorstop else cell("parent"), known),
         implemented_by=_names(cell("implemented_by"), {}),
         verified_by=_names(cell("verified_by"), {}),
         links=tuple(links),
         attributes=attributes,
-        attachments=tuple(filter(None, cell("attachments").split("\n"))),
+        attachments=(*filter(None, cell("attachments").split("\n")), *(rich.addresses if rich else ())),
         foreign_id=cell("foreign_id"),
         definitions=cell("definitions"),
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import os
 import re
 import shlex
 import warnings
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import ClassVar
 
 from vv import plugins
+from vv.base.posix import command_words
 from vv.base.problems import Location, suggest
 from vv.base.text import missing_hint
 from vv.project.reading.document import Scalar
@@ -72,11 +74,13 @@ def read_program(fields: Fields, example: str, may_be_a_pool: bool = False) -> P
     for wrong in (own for own in urls or [""] if "url" in fields and not re.match(r"wss?://[^\s/]", own)):
         fields.error("url", f'has the url "{wrong}"', "write it like ws://127.0.0.1:9000")
     try:
-        words = shlex.split(command.text) if isinstance(command, Scalar) else list(map(as_typed, listed(command)))
+        words = command_words(command.text) if isinstance(command, Scalar) else list(map(as_typed, listed(command)))
     except ValueError:
         words = []
     if "command" in fields and (not words or not words[0] or any("\0" in word for word in words)):
         fields.error("command", "has a command that cannot be run", f"write it as a list: {example}")
+    slashed = (word.replace("\\", "/") for word in words)
+    words = [own if os.path.exists(fields.folder / own) else word for own, word in zip(slashed, words, strict=True)]  # noqa: PTH110
     return Program(tuple(words), url, fields.at("url" if url else "command"))
 
 

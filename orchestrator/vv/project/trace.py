@@ -54,7 +54,7 @@ def trace_graph(specification: Specification, architecture: Architecture | None)
         graph.add_node(item)
         if component.parent:
             link(("component", component.parent), "contains", item)
-        for variant in component.variants if component.is_factor else ():
+        for variant in (*(component.variants if component.is_factor else ()), *component.planned):
             link(item, "has variant", ("variant", f"{component.id}/{variant.id}"))
         if component.kind != "subsystem":
             for port in component.inputs:

@@ -27,12 +27,8 @@ def _test(suite: Element, name: str, state: str, message: str, remarks: Sequence
     """CI shows a skipped test as harmless, so missing evidence is an error here."""
     test = _element(suite, "testcase", classname=suite.get("name", ""), name=name)
     if state != "pass":
-        _element(
-            test,
-            "failure" if state == "fail" else "skipped" if state in _SKIPPED else "error",
-            type=state,
-            message=message,
-        )
+        tag = "failure" if state == "fail" else "skipped" if state in _SKIPPED else "error"
+        _element(test, tag, type=state, message=message).text = xml_safe(message)  # GitLab shows only the body
     if remarks:
         _element(test, "system-out").text = xml_safe("; ".join(remarks))
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import datetime
-import fcntl
 import functools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ from typing import Literal, TypeVar
 
 import msgspec
 
+from vv.base.posix import lock
 from vv.base.problems import BadInput
 from vv.service.project import RUNS, inside
 from vv.store.folder import RESULTS, write_file
@@ -74,14 +74,12 @@ class Records:
             raise BadInput.at(self.runs, "the server keeps its runs here, and follows no symlink", "make it a folder")
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
-            lock = (self._folder / "lock").open("a")
+            file = (self._folder / "lock").open("a")
         except OSError as error:
             raise BadInput.at(self.runs, f"the folder for runs cannot be written: {error.strerror}") from None
-        with lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise BadInput.at("vv serve", "another server is serving this project", "use it, or end it") from None
+        with file:
+            if not lock(file):
+                raise BadInput.at("vv serve", "another server is serving this project", "use it, or end it")
             yield
 
     def load(self) -> list[RunStatus]:

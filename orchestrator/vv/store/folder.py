@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import fcntl
 import json
 import os
 import shutil
@@ -11,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from vv import plugins
+from vv.base.posix import lock
 from vv.base.problems import BadInput
 from vv.base.text import write_whole
 from vv.project.kinds import MARKER
@@ -70,10 +70,8 @@ def claimed(path: Path) -> Iterator[Path]:
     except OSError as error:
         raise BadInput.at(path, f"the run folder cannot be made: {error.strerror}", another) from None
     with marker:
-        try:
-            fcntl.flock(marker, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise BadInput.at(path, "another run is using this folder", f"wait for it, or {another}") from None
+        if not lock(marker):
+            raise BadInput.at(path, "another run is using this folder", f"wait for it, or {another}")
         if not marker.tell():
             os.write(marker.fileno(), json.dumps({"format": FORMAT}).encode() + b"\n")
         for name in ("logs", "output"):

@@ -102,11 +102,12 @@ def _record(record: Record, max_age: datetime.timedelta | None, root: Path, now:
             files.append(_described(path, read_bytes(path, MAX_BYTES), _modified(path), root))
         except BadInput as error:
             doubts.append(f"{path.name}: {error.problems[0].message}")
-    if stale := _stale(now.date() - record.date, max_age):
+    if record.date and (stale := _stale(now.date() - record.date, max_age)):
         doubts.append(f"the {record.kind} {stale}")
     verdict: Verdict = "fail" if record.result == "fail" else "inconclusive"
     if record.result == "pass" and not doubts:
         verdict = "pass"
-    summary = f"{record.kind} by {record.by} on {record.date}: {record.result}"
+    by, on = f" by {record.by}" if record.by else "", f" on {record.date}" if record.date else ""
+    summary = f"{record.kind}{by}{on}: {record.result}"
     reason = "; ".join(filter(None, [*doubts, summary, record.note]))
     return Evidence(verdict, reason, tuple(files), but_for_failures="inconclusive" if doubts else "pass")

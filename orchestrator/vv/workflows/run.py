@@ -13,6 +13,7 @@ from typing import Any
 
 from vv import plugins
 from vv.base.formatting import count, listing
+from vv.base.posix import need_posix
 from vv.base.problems import BadInput, Location
 from vv.execution.cases import loop_config, setup_of
 from vv.execution.cluster.connection import connected, other_pythons
@@ -222,6 +223,7 @@ def _refuse_cluster(matrix: Matrix) -> None:
 @contextlib.contextmanager
 def begin_run(planned: PlannedRun, snapshot: ProjectSnapshot, options: RunOptions) -> Iterator[ActiveRun]:
     for member in planned.matrices:
+        need_posix(Location.of(planned.file).file)
         levels = member.matrix.simulators.levels
         if not planned.gates or member.name in options.only.get(MATRIX, [member.name]):
             need_extras(level.value for level in levels if level.label in options.only.get("simulator", [level.label]))

@@ -76,3 +76,9 @@ def whole_specification(path: Path) -> Specification:
     check_links(specification, None, problems)
     problems.raise_errors()
     return specification
+
+
+def architectures_of(path: Path) -> list[Architecture]:
+    """Each once. That of a matrix named `matrix` comes first."""
+    found = sorted(scopes(path), key=lambda scope: not (scope.matrix and scope.matrix.file.stem == "matrix"))
+    return list({s.architecture.file.resolve(): s.architecture for s in found if s.architecture}.values())

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import re
-import shlex
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from vv import plugins
+from vv.base.posix import command_words, need_posix
 from vv.base.problems import BadInput
 from vv.base.units import DATA, TEXT, UnitError, parse_unit
 from vv.execution.cases import LoopConfig, loop_config, setup_of
@@ -54,6 +54,7 @@ class _Skipped(Exception):
 
 def subjects_of(words: Sequence[str], step: float | None) -> list[Subject]:
     """A matrix's simulators, each with its first case; or else one by its name, its URL or its command."""
+    need_posix("vv sim check")
     first = words[0]
     if len(words) == 1 and first not in plugins.BUILT_IN[plugins.SIMULATORS] and _is_matrix(first):
         if step is not None:
@@ -96,7 +97,7 @@ def _simulator_of(words: Sequence[str]) -> Simulator:
         return Simulator(url=words[0])
     if len(words) == 1 and not Path(words[0]).exists():
         with contextlib.suppress(ValueError):
-            words = shlex.split(words[0]) or words
+            words = command_words(words[0]) or words
     return Simulator(command=("python", *words) if words[0].endswith(".py") else tuple(words))
 
 

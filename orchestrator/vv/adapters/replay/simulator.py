@@ -14,7 +14,6 @@ from vv.adapters.replay.plugin import ReplaySettings, path_of, read_scenario
 from vv.base.formatting import amount, some_of
 from vv.base.problems import BadInput, suggest
 from vv.base.units import DATA, TEXT
-from vv.protocol.messages import ANY_UNIT
 from vv.checks.gaps import Timeline
 from vv.checks.log import Log, usual_step
 from vv.checks.series import Series
@@ -24,7 +23,7 @@ from vv.logs.recordings import in_units, open_log, read_recordings
 from vv.logs.signals_file import SignalsFile, read_signals_file
 from vv.logs.wanted import Kind, Wanted
 from vv.protocol.authoring import CannotSimulate
-from vv.protocol.messages import ANY_NAME, Reset
+from vv.protocol.messages import ANY_NAME, ANY_UNIT, Reset
 from vv.version import __version__
 
 OPEN_LOOP = "The loop was open: a recording was replayed, so no command had any effect on what the components read."

@@ -9,6 +9,7 @@ import itertools
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -48,9 +49,12 @@ def read_tables(
     found = False
     for sheet, formulas in _sheets(content, path):
         rows = _filled_rows(sheet, formulas, path)
+        filled: set[tuple[int, int]] = set()
+        rows = _with_merged_cells(rows, sheet, path, filled) if known else rows
         if first := next(rows, None):
             found = True
-            yield tabulated(path, itertools.chain([first], rows), sheet.title, known)
+            table = tabulated(path, itertools.chain([first], rows), sheet.title, known)
+            yield replace(table, filled=frozenset(filled))
     if not found:
         raise BadInput.at(path, "the workbook is empty", "it needs a row of column names, then the data")
 
@@ -90,6 +94,26 @@ def _sheets(content: bytes, path: Path) -> list[tuple[Any, Any]]:
         typed = openpyxl.load_workbook(io.BytesIO(content), read_only=True) if uncomputed else None
         sheets = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
         return [(sheet, typed[sheet.title] if typed else None) for sheet in sheets]
+
+
+def _with_merged_cells(rows: Iterator[Row], sheet: Any, path: Path, filled: set[tuple[int, int]]) -> Iterator[Row]:
+    """A cell that is merged over several rows holds for each of them."""
+    from openpyxl.utils import range_boundaries
+
+    last_lines = {}
+    with _as_workbook(path), sheet._get_source() as source:
+        for area in re.findall(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', source.read()):
+            column, line, _, last = range_boundaries(area.decode())
+            last_lines[line, column - 1] = last
+    held: dict[int, tuple[str, int]] = {}
+    for line, cells in rows:
+        held = {column: own for column, own in held.items() if own[1] >= line}
+        for column, (text, _) in held.items():
+            cells += [""] * (column + 1 - len(cells))
+            cells[column] = text
+            filled.add((line, column))
+        held |= {at: (text, last_lines[line, at]) for at, text in enumerate(cells) if (line, at) in last_lines}
+        yield line, cells
 
 
 def _values(sheet: Any) -> Iterator[tuple[Any, ...]]:

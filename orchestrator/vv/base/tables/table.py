@@ -32,6 +32,10 @@ class Table:
     lines: list[int]
     sheet: str = ""
     skipped: tuple[int, ...] = ()  # the lines above the header that hold anything
+    above: tuple[str, ...] = ()  # the row just above the header
+    filled: frozenset[tuple[int, int]] = (
+        frozenset()
+    )  # the line and column of each cell that is merged with the one above
 
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.rows]
@@ -116,9 +120,14 @@ def tabulated(path: Path, source: Iterable[Row], sheet: str = "", known: Callabl
     header = [tidy(cell) for cell in typed]
     if len(header) > MAX_COLUMNS:
         raise BadInput.at(Location.of(path, header_line), f"there are more columns than the limit of {MAX_COLUMNS:,}")
+    header += [""] * (max(len(cells) for _, cells in head[start : start + 3]) - len(header) if known and sheet else 0)
     while not header[-1] and len(header) > 1 and not known:
         header.pop()
-    width, table = len(header), Table(path, header, header_line, [], [], sheet, tuple(line for line, _ in head[:start]))
+    above = tuple(map(tidy, head[start - 1][1])) if start and head[start - 1][0] == header_line - 1 else ()
+    width, table = (
+        len(header),
+        Table(path, header, header_line, [], [], sheet, tuple(line for line, _ in head[:start]), above),
+    )
     for line, cells in itertools.chain(head[start + 1 :], rows):
         if cells == typed or (cells[0].startswith("#") and _filled(cells) == 1 < width and not known):
             continue  # the header again, where files were joined, or a comment

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from vv.base.cores import THREAD_COUNTS, one_thread
+from vv.base.posix import need_posix
 from vv.cli.commands.projects import MatrixFile
 from vv.cli.commands.runs import print_warnings
 from vv.cli.output import say, warn
@@ -22,13 +23,9 @@ def debug(
     pdb: Annotated[bool, typer.Option("--pdb", help="Stop in the debugger where an exception is raised.")] = False,
 ) -> None:
     """Run one case in the foreground, with no time-outs. print and breakpoint() work."""
+    need_posix("vv debug")
     os.environ.update(one_thread(os.environ, *THREAD_COUNTS))
-    if (
-        "PYTHONHASHSEED" not in os.environ
-        and "debugpy" not in sys.modules
-        and not sys.gettrace()
-        and os.name == "posix"
-    ):
+    if "PYTHONHASHSEED" not in os.environ and "debugpy" not in sys.modules and not sys.gettrace():
         # As in a worker, so that sets have the order that they had in the run. An editor's debugger would lose hold.
         os.execve(
             sys.executable, [sys.executable, "-P", "-m", "vv", *sys.argv[1:]], os.environ | {"PYTHONHASHSEED": "0"}

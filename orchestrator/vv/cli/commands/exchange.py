@@ -24,17 +24,22 @@ def _counted(number: int, noun: str) -> str:
 
 
 def import_(
-    source: Annotated[Path, typer.Argument(metavar="FILE", help="ReqIF, ReqIFz, CSV, TSV, XLSX or a Doorstop folder.")],
+    source: Annotated[
+        Path, typer.Argument(metavar="FILE", help="ReqIF, SysML v2, CSV, TSV, XLSX or a Doorstop folder.")
+    ],
     out: Annotated[Path, typer.Option(metavar="YAML", help="The file to write, or to bring up to date.")],
     column: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN=FIELD", help='What a column holds, as in "Wording=text".')
+    ] = None,
+    architecture: Annotated[
+        Path | None, typer.Option(metavar="YAML", help="Write the parts of a SysML model here, as components.")
     ] = None,
 ) -> None:
     """Bring requirements in from another tool. Importing again keeps your links."""
     from vv.exchange.importing import import_requirements
     from vv.exchange.names import parse_mapping
 
-    done = import_requirements(source, out, parse_mapping(column or ()))
+    done = import_requirements(source, out, parse_mapping(column or ()), architecture)
     notes = done.items - done.normative
     kinds = f" ({done.normative:,} normative, {notes:,} not)" if notes else ""
     read = f"{_counted(done.items, 'item')}{kinds}, {_counted(done.links, 'link')}"
@@ -69,7 +74,7 @@ def export(
     path: Annotated[
         Path, typer.Argument(metavar="REQUIREMENTS", help="A file, a folder, a matrix, a suite or a project.")
     ],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="Ends in .reqif, .reqifz, .xlsx, .csv or .tsv.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Ends in .reqif, .reqifz, .sysml, .xlsx, .csv or .tsv.")],
     run: Annotated[
         Path | None, typer.Option("--run", metavar="RUN", help="Add the verdicts of this run folder.")
     ] = None,
@@ -78,14 +83,17 @@ def export(
     from vv.exchange.exporting import bundle_of, export_bundle
     from vv.store.stored_run import open_stored_run
     from vv.verdicts.carry_over import statuses_for
-    from vv.workflows.scopes import whole_specification
+    from vv.workflows.scopes import architectures_of, whole_specification
 
     specification = whole_specification(path)
     statuses = statuses_for(specification, open_stored_run(run)) if run else {}
     bundle = bundle_of(specification, statuses)
-    export_bundle(bundle, out, datetime.datetime.now().astimezone())
+    architectures = architectures_of(path) if out.suffix.lower() == ".sysml" else []
+    remarks = export_bundle(bundle, out, datetime.datetime.now().astimezone(), architectures)
     files = f" and {_counted(len(bundle.files), 'attachment')}" if bundle.files else ""
     say(f"Wrote {_counted(len(bundle.items), 'item')}{files} to {out}.")
+    for remark in remarks:
+        say(f"  {remark}")
     if tally := collections.Counter(status.verdict for status in statuses.values()):
         say(f"  Verdicts: {', '.join(f'{number:,} {verdict}' for verdict, number in tally.items())}.")
 

@@ -55,7 +55,9 @@ def log_options(
 
     own = read_signals_file(signals) if signals else SignalsFile()
     own = replace(own, dbc=(*own.dbc, *map(database, dbc or ())))
-    return LogOptions(time, by or (), parse_columns(columns or ()), None if mark is None else mark.value, unit, mixed, signals=own)
+    return LogOptions(
+        time, by or (), parse_columns(columns or ()), None if mark is None else mark.value, unit, mixed, signals=own
+    )
 
 
 def verify(

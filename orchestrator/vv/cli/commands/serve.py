@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from vv.base.extras import need_extra
+from vv.base.posix import need_posix
 from vv.cli.commands.runs import Cluster, Jobs, interruptible
 from vv.cli.output import plain, warn
 
@@ -22,6 +23,7 @@ def serve(
     cluster: Cluster = None,
 ) -> None:
     """Serve the project in this folder: an HTTP API and a dashboard. VV_TOKEN sets the token."""
+    need_posix("vv serve")
     need_extra("serve", "fastapi", "uvicorn")
     from vv.service.server import names_for, serving, take_token
     from vv.service.settings import ServerSettings

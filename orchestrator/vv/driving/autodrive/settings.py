@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import shlex
 from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import Meta
 
+from vv.base.posix import command_words
 from vv.base.problems import SettingError
 from vv.base.settings import Settings, about, read_as, refuse_others
 from vv.driving.twin.settings import scenario as twin
@@ -49,7 +49,7 @@ class AutoDriveSettings(Settings, frozen=True):
 
     @property
     def words(self) -> list[str]:
-        return shlex.split(self.command) if isinstance(self.command, str) else list(map(str, self.command))
+        return command_words(self.command) if isinstance(self.command, str) else list(map(str, self.command))
 
 
 def read_settings(given: dict[str, Any]) -> AutoDriveSettings:

@@ -25,9 +25,10 @@ from vv.project.requirements.specification import ATTACHMENTS
 _PARENT_TYPES = ("parent", "has parent", "child of")
 
 
-def read_reqif(path: Path, content: bytes, mapping: Mapping[str, str], remarks: Remarks) -> Bundle:
+def documents_in(path: Path, content: bytes) -> tuple[dict[str, bytes], dict[str, bytes]]:
+    """The ReqIF documents of a file or an archive, and the archive's other files."""
     members, texts = {}, {path.name: content}
-    if zipped := content.startswith(ZIP):
+    if content.startswith(ZIP):
         archive = open_zip(content, path)
         members = {
             posixpath.normpath(member.filename.replace("\\", "/")): unpack(archive, member, path)
@@ -37,6 +38,11 @@ def read_reqif(path: Path, content: bytes, mapping: Mapping[str, str], remarks: 
         texts = {name: members.pop(name) for name in sorted(members) if _is_reqif(name, members[name])}
         if not texts:
             raise BadInput.at(path, "the archive holds no .reqif file", "if it holds another archive, unpack it first")
+    return texts, members
+
+
+def read_reqif(path: Path, content: bytes, mapping: Mapping[str, str], remarks: Remarks) -> Bundle:
+    (texts, members), zipped = documents_in(path, content), content.startswith(ZIP)
     files = [
         ReqifFile(_root(data, path / name if zipped else path), name, mapping, remarks) for name, data in texts.items()
     ]
@@ -46,6 +52,8 @@ def read_reqif(path: Path, content: bytes, mapping: Mapping[str, str], remarks: 
     for file in files:
         file.link(everything)
     _choose_ids(ordered, remarks)
+    for file in files:
+        _choose_texts(file)
     attachments: dict[str, bytes] = {}
     stores = {file.name: _near(members, file.name) for file in files}
     items = []
@@ -58,11 +66,13 @@ def read_reqif(path: Path, content: bytes, mapping: Mapping[str, str], remarks: 
         remarks.add("Left out, as no item refers to these files of the archive", *unused)
     for tag, what in (("RELATION-GROUP", "groups of links"), ("REQ-IF-TOOL-EXTENSION", "tool's own extensions")):
         if any(len(element) for file in files for element in file.root.iter(tag)):
-            remarks.add(f"Left out: the {what}")
+            remarks.add(f"Kept only for an export: the {what}")
     titles = [tidy(e.get("LONG-NAME", "")) for file in files for e in file.root.iter("SPECIFICATION")]
     title = titles[0] if len(titles) == 1 else ""
     loose = [(start, replace(link, to=end.id) if end else link) for file in files for start, link, end in file.loose]
-    return Bundle(title or tidy(files[0].root.findtext(".//REQ-IF-HEADER/TITLE") or ""), items, attachments, loose)
+    title = title or tidy(files[0].root.findtext(".//REQ-IF-HEADER/TITLE") or "")
+    is_ours = all(reference(found.element, "TYPE").startswith(OWN) for _, found in ordered)
+    return Bundle(title, items, attachments, loose, original=b"" if is_ours else content)
 
 
 def _is_reqif(name: str, content: bytes) -> bool:
@@ -102,21 +112,28 @@ def _choose_ids(ordered: list[tuple[ReqifFile, SpecObject]], remarks: Remarks) -
             remarks.add("Kept apart under a new id, as an earlier item has the same identifier", found.id)
 
 
-def _guessed_text(found: SpecObject, file: ReqifFile) -> str:
-    """The attribute that holds the text, where none has a usual name."""
-    free = [name for name in found.values if name not in found.fields.values()]
-    named = (name for name in free if re.search(r"(?i)(object.?text|[-_ .](txt|text))$", name))
-    guess = next(named, "") or next((name for name in free if names.says_shall(found.values[name].text)), "")
-    if guess:
-        file.remarks.add("The text was taken from", guess)
-    return guess
+def _choose_texts(file: ReqifFile) -> None:
+    """Where no attribute has a usual name, one holds the text for all the items of a type."""
+    lacking: dict[str, list[SpecObject]] = collections.defaultdict(list)
+    for found in file.objects:
+        if "text" not in found.fields and not (kind := reference(found.element, "TYPE")).startswith(OWN):
+            lacking[kind].append(found)
+    for objects in lacking.values():
+        free = [(name, own.text) for o in objects for name, own in o.values.items() if name not in o.fields.values()]
+        named = collections.Counter(
+            name for name, _ in free if re.search(r"(?i)(object.?text|[-_ .](txt|text))$", name)
+        )
+        binding = collections.Counter(name for name, text in free if names.says_shall(text))
+        guesses = [name for name, _ in (*named.most_common(), *binding.most_common(1))]
+        for found in objects:
+            found.fields["text"] = next((name for name in guesses if name in found.values), "")
+            if found.fields["text"]:
+                file.remarks.add("The text was taken from", found.fields["text"])
 
 
 def _item(found: SpecObject, file: ReqifFile) -> Item:
     kind_id = reference(found.element, "TYPE")
     ours = kind_id.startswith(OWN)
-    if "text" not in found.fields and not ours:
-        found.fields["text"] = _guessed_text(found, file)
     values = dict(found.values)
     kind = values.get(found.fields.pop("type", ""), NOTHING).text
     for name in ("level", "links", "under", "parent"):  # ReqIF has its own means for these
@@ -154,6 +171,9 @@ def _item(found: SpecObject, file: ReqifFile) -> Item:
     normative = all(names.is_normative(own["normative"].text, label, is_heading) for label in (kind, type_name))
     if not normative and not own["normative"].text and names.says_shall(text):
         file.remarks.add('Taken for notes by their type, though they say "shall"', found.id)
+    if any(names.marks_deleted(name, value.text) for name, value in found.values.items()):
+        normative = False
+        file.remarks.add("Not normative, as the source marks them as deleted", found.id)
     relations = [replace(relation, to=target.id if target else relation.to) for relation, target in found.relations]
     parents = [r for r in relations if r.type.casefold() in _PARENT_TYPES and not r.attributes]
     return Item(

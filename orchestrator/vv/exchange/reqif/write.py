@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import collections
 import datetime
+import functools
 import hashlib
 import html
-import io
 import mimetypes
 import re
 import urllib.parse
-import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -50,9 +49,9 @@ def as_read_back(text: str, markdown: bool) -> str:
     return read_xhtml(xml_tree(f"<div>{_xhtml(text, markdown)}</div>", Path())).text
 
 
-def _made_up(kind: str, *parts: object) -> str:
-    """The same in every export, so that the other tool updates its items and adds no copies."""
-    return f"{OWN}{kind}-{hashlib.sha256(repr(parts).encode()).hexdigest()[:24]}"
+def made_up(project: str, kind: str, *parts: object) -> str:
+    """The same in every export of one project, so that the other tool updates its items and adds no copies."""
+    return f"{OWN}{kind}-{hashlib.sha256(repr((project, parts)).encode()).hexdigest()[:24]}"
 
 
 def _ref(tag: str, kind: str, identifier: str) -> str:
@@ -66,7 +65,8 @@ def _group(tag: str, parts: Iterable[str]) -> str:
 class _Writer:
     """Builds the XML of one ReqIF document."""
 
-    def __init__(self, now: datetime.datetime) -> None:
+    def __init__(self, now: datetime.datetime, project: str) -> None:
+        self.made_up = functools.partial(made_up, project)
         self.now = now.isoformat(timespec="seconds")
         self.taken: set[str] = set()
         self.types: dict[tuple[str, str], dict[str, None]] = {}  # each type's tag and name, and its attributes
@@ -79,14 +79,14 @@ class _Writer:
     def identifier(self, foreign_id: str, kind: str, *parts: object) -> str:
         usable = _XML_ID.fullmatch(foreign_id) and foreign_id not in self.taken and not foreign_id.startswith(OWN)
         self.taken.add(foreign_id)
-        return foreign_id if usable else _made_up(kind, *parts)
+        return foreign_id if usable else self.made_up(kind, *parts)
 
     def typed(self, tag: str, name: str, values: dict[str, str]) -> str:
         """The VALUES and the TYPE of an element."""
         given = {key: text for key, text in values.items() if text}
         self.types.setdefault((tag, name), {}).update(dict.fromkeys(given))
-        parts = [self._value(_made_up("attribute", tag, name, key), key, text) for key, text in given.items()]
-        return (_group("VALUES", parts) if parts else "") + _ref("TYPE", tag, _made_up("type", tag, name))
+        parts = [self._value(self.made_up("attribute", tag, name, key), key, text) for key, text in given.items()]
+        return (_group("VALUES", parts) if parts else "") + _ref("TYPE", tag, self.made_up("type", tag, name))
 
     def _value(self, definition: str, name: str, text: str) -> str:
         kind = _KINDS.get(name, "STRING")
@@ -94,7 +94,7 @@ class _Writer:
         if kind == "XHTML":
             inner += "<THE-VALUE>" + re.sub("<(/?)", r"<\1xhtml:", f"<div>{text}</div>") + "</THE-VALUE>"
         elif kind == "ENUMERATION":
-            inner += _ref("VALUES", "ENUM-VALUE", _made_up("verdict", text))
+            inner += _ref("VALUES", "ENUM-VALUE", self.made_up("verdict", text))
         else:
             stated, self.longest = f' THE-VALUE="{_escaped(text)}"', max(self.longest, len(text))
         return f"<ATTRIBUTE-VALUE-{kind}{stated}>{inner}</ATTRIBUTE-VALUE-{kind}>"
@@ -143,18 +143,18 @@ class _Writer:
                 own = below[item.id] if depth < _MAX_LEVELS else []
                 items += below[item.id] if depth >= _MAX_LEVELS else []
                 inner = _ref("OBJECT", "SPEC-OBJECT", identifiers[item.id]) + children(own, depth + 1)
-                nodes.append(self.element("SPEC-HIERARCHY", _made_up("place", identifiers[item.id]), "", inner))
+                nodes.append(self.element("SPEC-HIERARCHY", self.made_up("place", identifiers[item.id]), "", inner))
             return _group("CHILDREN", nodes) if nodes else ""
 
         kind = self.typed("SPECIFICATION-TYPE", "Specification", {})
         return [
-            self.element("SPECIFICATION", _made_up("document", name), name, kind + children(items, 1))
+            self.element("SPECIFICATION", self.made_up("document", name), name, kind + children(items, 1))
             for name, items in documents.items()
         ]
 
     def datatypes(self) -> list[str]:
         choices = [
-            self.element("ENUM-VALUE", _made_up("verdict", name), name, f"<PROPERTIES>{value}</PROPERTIES>")
+            self.element("ENUM-VALUE", self.made_up("verdict", name), name, f"<PROPERTIES>{value}</PROPERTIES>")
             for key, name in enumerate(VERDICTS)
             for value in [f'<EMBEDDED-VALUE KEY="{key}" OTHER-CONTENT=""/>']
         ]
@@ -163,18 +163,23 @@ class _Writer:
             "XHTML": ("XHTML", "", ""),
             "ENUMERATION": ("Verdict", _group("SPECIFIED-VALUES", choices), ""),
         }
-        return [self.element(f"DATATYPE-DEFINITION-{kind}", OWN + kind, *rest) for kind, rest in kinds.items()]
+        return [
+            self.element(f"DATATYPE-DEFINITION-{kind}", self.made_up("datatype", kind), *rest)
+            for kind, rest in kinds.items()
+        ]
 
     def spec_types(self) -> list[str]:
         def attribute(owner: tuple[str, str], name: str) -> str:
             kind = _KINDS.get(name, "STRING")
-            inner = _ref("TYPE", f"DATATYPE-DEFINITION-{kind}", OWN + kind)
+            inner = _ref("TYPE", f"DATATYPE-DEFINITION-{kind}", self.made_up("datatype", kind))
             more = ' MULTI-VALUED="false"' if kind == "ENUMERATION" else ""
-            return self.element(f"ATTRIBUTE-DEFINITION-{kind}", _made_up("attribute", *owner, name), name, inner, more)
+            return self.element(
+                f"ATTRIBUTE-DEFINITION-{kind}", self.made_up("attribute", *owner, name), name, inner, more
+            )
 
         return [
             self.element(
-                owner[0], _made_up("type", *owner), owner[1], _group("SPEC-ATTRIBUTES", inner) if inner else ""
+                owner[0], self.made_up("type", *owner), owner[1], _group("SPEC-ATTRIBUTES", inner) if inner else ""
             )
             for owner, attributes in self.types.items()
             for inner in [[attribute(owner, name) for name in attributes]]
@@ -185,8 +190,8 @@ def _header(name: str) -> str:
     return f"Attribute: {name}" if name == "ReqIF.Prefix" else attribute_header(name)
 
 
-def write_reqif(bundle: Bundle, now: datetime.datetime) -> bytes:
-    writer = _Writer(now)
+def write_reqif(bundle: Bundle, now: datetime.datetime, project: str) -> bytes:
+    writer = _Writer(now, project)
     identifiers = {item.id: writer.identifier(item.foreign_id, "item", bundle.name, item.id) for item in bundle.items}
     objects = [writer.item(item, identifiers[item.id]) for item in bundle.items]
     relations = []
@@ -208,7 +213,7 @@ def write_reqif(bundle: Bundle, now: datetime.datetime) -> bytes:
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<REQ-IF xmlns="http://www.omg.org/spec/ReqIF/20110401/reqif.xsd" xmlns:xhtml="http://www.w3.org/1999/xhtml">',
-        f'<THE-HEADER><REQ-IF-HEADER IDENTIFIER="{_made_up("header", bundle.name, writer.now)}">',
+        f'<THE-HEADER><REQ-IF-HEADER IDENTIFIER="{made_up(project, "header", bundle.name, writer.now)}">',
         f"<CREATION-TIME>{writer.now}</CREATION-TIME>",
         f"{TOOL}{__version__}</REQ-IF-TOOL-ID>",
         "<REQ-IF-VERSION>1.0</REQ-IF-VERSION>",  # the schema fixes this, in version 1.2 too
@@ -219,11 +224,3 @@ def write_reqif(bundle: Bundle, now: datetime.datetime) -> bytes:
         "</REQ-IF>\n",
     ]
     return "\n".join(lines).encode()
-
-
-def write_reqifz(bundle: Bundle, now: datetime.datetime, stem: str) -> bytes:
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in {f"{stem}.reqif": write_reqif(bundle, now), **bundle.files}.items():
-            archive.writestr(name, data)
-    return content.getvalue()

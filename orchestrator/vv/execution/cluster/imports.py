@@ -11,7 +11,6 @@ import importlib.machinery
 import json
 import os
 import re
-import shlex
 import shutil
 import sys
 import sysconfig
@@ -19,6 +18,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from vv.base.posix import command_words
 from vv.execution.cases import CaseSetup, LoopConfig
 from vv.execution.observing.files import files_below, texts_in, weights_of
 from vv.project.code import Code, parse_python
@@ -93,7 +93,7 @@ class Imports:
     def of_settings(self, settings: dict[str, Any], folder: Path) -> set[Path]:
         """What a built-in simulator's settings name: a command, and a module as in `package.module:Name`."""
         command = settings.get("command", [])
-        words = shlex.split(command) if isinstance(command, str) else list(map(str, command))
+        words = command_words(command) if isinstance(command, str) else list(map(str, command))
         modules = [match[1] for text in texts_in(settings) if (match := re.match(r"([\w.]+):", text))]
         imported = self._closure(path for name in modules for path in self._module(name, [folder, *self.search]))
         return imported | self.named(words[:1], folder) | self.of_command(words, folder)

@@ -38,7 +38,7 @@ def name_within(path: Path, root: Path) -> str:
     """A file's name from the project's folder, so that a project can be moved."""
     path = Path(os.path.normpath(path.absolute()))
     nearby = path.is_relative_to(root) or (path.is_relative_to(root.parent) and len(root.parts) > 2)
-    return os.path.relpath(path, root) if nearby else str(path)
+    return os.path.relpath(path, root).replace(os.sep, "/") if nearby else str(path)
 
 
 def files_below(folder: Path, hidden: bool = False) -> Iterator[Path]:

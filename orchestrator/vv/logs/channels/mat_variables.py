@@ -46,7 +46,9 @@ def _needed(is_needed: Callable[[str], bool], path: Path) -> list[str] | None:
     import scipy.io
 
     try:
-        return [name for name, _, kind in scipy.io.whosmat(path, appendmat=False) if kind == "struct" or is_needed(name)]
+        return [
+            name for name, _, kind in scipy.io.whosmat(path, appendmat=False) if kind == "struct" or is_needed(name)
+        ]
     except TypeError:  # it cannot list a file that holds an object
         return None
 

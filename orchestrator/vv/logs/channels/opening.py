@@ -65,7 +65,11 @@ def opened(path: Path, ending: str, options: LogOptions) -> Iterator[ChannelFile
     level = logging.root.manager.disable
     logging.disable()
     try:
-        with warnings.catch_warnings(action="ignore"), contextlib.redirect_stdout(io.StringIO()), contextlib.closing(kind(path, options)) as file:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            contextlib.redirect_stdout(io.StringIO()),
+            contextlib.closing(kind(path, options)) as file,
+        ):
             yield file
     except BadInput:
         raise

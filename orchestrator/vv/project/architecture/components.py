@@ -36,7 +36,7 @@ class Variant:
     id: str
     name: str
     text: str
-    code: Code | Program | None  # None only in an architecture that has errors
+    code: Code | Program | None  # None if it is only planned, or in an architecture that has errors
     settings: dict[str, Any]
     typed_settings: dict[str, str]  # the same, as they were typed
     where: Location
@@ -58,6 +58,7 @@ class Component:
     variants: tuple[Variant, ...]  # a lone implementation is a variant with the component's id
     is_factor: bool
     where: Location
+    planned: tuple[Variant, ...] = ()  # those that have no code yet
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,25 +105,29 @@ def _components(above: Fields, node: Node, parent: Component | None) -> Iterator
     if "with" in fields and not any(key in fields for key in (*_CODE, "variants")):
         fields.error("with", 'has "with" but no "use"', f"add a line such as use: {USE}")
     kinds: dict[str, Kind] = {"kind": "simulator", "components": "subsystem"}
+    variants, planned = _variants(fields, name)
+    is_planned = bool(planned) and not variants
     component = Component(
         name,
         fields.text("name"),
         fields.text("text"),
-        kinds.get(roles[0], "block") if roles else "target",
+        kinds.get(roles[0], "block") if roles and not is_planned else "target",
         parent.id if parent else None,
         fields.seconds("rate", 0.0, frequency=True) or (parent.period if parent else None),
         _ports(fields, "inputs"),
         _ports(fields, "outputs"),
-        _variants(fields, name),
-        "variants" in fields,
+        variants,
+        "variants" in fields and not is_planned,
         fields.at("id"),
+        planned,
     )
     yield component
     for child in fields.items("components"):
         yield from _components(fields, child, component)
 
 
-def _variants(fields: Fields, component: str) -> tuple[Variant, ...]:
+def _variants(fields: Fields, component: str) -> tuple[tuple[Variant, ...], tuple[Variant, ...]]:
+    """Those that can be run, and those that are only planned."""
     shared = {name.id: node for name, node in fields.entries("with")}
 
     def variant(own: Fields, name: str, title: str, text: str) -> Variant:
@@ -141,20 +146,23 @@ def _variants(fields: Fields, component: str) -> tuple[Variant, ...]:
         return Variant(name, title, text, code, settings, typed, own.at("id"), written)
 
     if any(key in fields for key in _CODE):
-        return (variant(fields, component, "", ""),)
-    variants = []
+        return (variant(fields, component, "", ""),), ()
+    variants, planned = [], []
     for node in fields.items("variants"):
         own = fields.nested(node, "variant", VARIANT)
         given = [key for key in _CODE if key in own]
+        if own.flag("planned", False) and not given:
+            planned.append(Variant(own.id(), own.text("name"), own.text("text"), None, {}, {}, own.at("id")))
+            continue
         if not given:
             own.require("use")
         elif given[1:]:
             own.error(given[1], f'has both "{given[0]}" and "{given[1]}"', "make it two variants")
         variants.append(variant(own, own.id(), own.text("name"), own.text("text")))
-    if "variants" in fields and not variants:
+    if "variants" in fields and not variants and not planned:
         fields.error("variants", "has no variant in its list", f"add one: - {{id: A, use: {USE}}}")
-    note_duplicates(((v.id, v.where) for v in variants), "variant id", fields.problems)
-    return tuple(variants)
+    note_duplicates(((v.id, v.where) for v in (*variants, *planned)), "variant id", fields.problems)
+    return tuple(variants), tuple(planned)
 
 
 def _ports(fields: Fields, key: str) -> tuple[Port, ...]:

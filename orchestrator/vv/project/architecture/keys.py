@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vv.project.reading.keys import FILE, ID, NAME, TEXT, Keys, choice, either, free, listing, names, text
+from vv.project.reading.keys import FILE, ID, NAME, TEXT, Keys, choice, either, flag, free, listing, names, text
 
 USE = "../variants/control.py:Hold"
 _CODE = {
@@ -13,7 +13,7 @@ _CODE = {
 }
 _COMPONENTS = listing("Components.", {"$ref": "#/definitions/component"})
 
-VARIANT = Keys({"id": ID, "name": NAME, "text": TEXT}, _CODE)
+VARIANT = Keys({"id": ID, "name": NAME, "text": TEXT}, _CODE, planned=flag("It has no code yet, so no matrix runs it."))
 COMPONENT = Keys(
     {"id": ID, "name": NAME, "text": TEXT},
     kind=choice("Marks the simulator.", "simulator"),
@@ -25,5 +25,9 @@ COMPONENT = Keys(
     components=_COMPONENTS,
 )
 ARCHITECTURE_FILE = Keys(
-    FILE, name=NAME, text=TEXT, components=_COMPONENTS.required("[{id: SIM, kind: simulator, outputs: {speed: m/s}}]")
+    FILE,
+    name=NAME,
+    text=TEXT,
+    imported_from=text("Written by vv import, which updates no file that lacks it."),
+    components=_COMPONENTS.required("[{id: SIM, kind: simulator, outputs: {speed: m/s}}]"),
 )

@@ -15,7 +15,7 @@ def _leaves(architecture: Architecture) -> list[Component]:
 
 def _feeds(architecture: Architecture) -> list[tuple[str, str, Port]]:
     """Who feeds whom within one step, and at which port. The simulator is left out: it acts between steps."""
-    blocks = [component for component in _leaves(architecture) if component.kind != "simulator"]
+    blocks = [component for component in _leaves(architecture) if component.kind == "block"]
     producers = {port.signal: block.id for block in blocks for port in block.outputs}
     return [(producers[p.signal], block.id, p) for block in blocks for p in block.inputs if p.signal in producers]
 

@@ -50,8 +50,8 @@ REQUIREMENT = Keys(
 )
 RECORD = Keys(
     result=choice("How it ended.", "pass", "fail", "open").required("pass"),
-    by=text("Who carried it out.").required("the safety team"),
-    date=_DATE,
+    by=text("Who carried it out. One that is open needs no by and no date.").like("the safety team"),
+    date=text(_DATE.description).like("2031-03-04"),
     note=TEXT,
     file=names("Evidence."),
 )

@@ -26,7 +26,7 @@ from vv.project.selection import Selection, read_selection
 
 ALL = "All"  # the score of all verifiers together
 MAX_GAP = 20  # usual steps
-OWN_JSON = (".reviews.json", ".imported.json", ".schema.json")  # the files that vv itself writes into a project
+OWN_JSON = (".reviews.json", ".imported.json", ".exported.json", ".schema.json")  # what vv writes into a project
 _TOP_KEY = re.compile(rb'(?:^|")(?:requirements|verifiers)"?\s*:', re.MULTILINE)
 _OF_CHECKS = ("max_gap", "lasts", "cases", "pass_rate", "confidence", "reference")
 _METHODS = ("check", "junit", *RECORDS)
@@ -92,7 +92,7 @@ class Record:
     kind: str
     result: str
     by: str
-    date: datetime.date
+    date: datetime.date | None  # None only while it is open
     note: str
     files: tuple[Path, ...]
 
@@ -328,8 +328,12 @@ def _record(verifier: Fields, kind: str) -> Record | None:
     fields = verifier.nested(node, f"the {kind} of {verifier.owner}", RECORD)
     result = fields.choice("result", "open")
     files = tuple(fields.path(ref).absolute() for ref in fields.refs("file"))
+    for key in ("by", "date") if result != "open" else ():
+        fields.require(key)
     date = fields.date("date")
-    return Record(kind, result, fields.text("by"), date, fields.text("note"), files) if date else None
+    return (
+        Record(kind, result, fields.text("by"), date, fields.text("note"), files) if date or result == "open" else None
+    )
 
 
 def _waiver(top: Fields, node: Node, number: int) -> Waiver | None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import fcntl
 import select
 import threading
 import time
@@ -11,6 +10,7 @@ from pathlib import Path
 
 import msgspec
 
+from vv.base.posix import lock
 from vv.plan.select import select as select_cases
 from vv.project.kinds import MARKER
 from vv.service.children.channel import Channel, leave, serve
@@ -61,7 +61,7 @@ def run(task: RunTask, channel: Channel) -> Ended:
     }
     channel.send(Planned(planned.name, len(cases), msgspec.Raw(msgspec.json.encode(plan))))
     with contextlib.suppress(OSError), Path(task.folder, MARKER).open() as marker:
-        fcntl.flock(marker, fcntl.LOCK_EX)  # the child of a server that was killed may not quite be gone
+        lock(marker, wait=True)  # the child of a server that was killed may not quite be gone
     if task.cluster:
         import dask
 

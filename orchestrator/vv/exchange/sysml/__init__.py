@@ -1,0 +1,1 @@
+"""SysML v2 text, in and out."""
