@@ -51,4 +51,4 @@ def usual_step(steps: Floats) -> float:
         return 0.0
     # Of two middle values take the shorter: in a log of three samples a gap must not count as usual.
     middle = (moving.size - 1) // 2
-    return float(np.partition(moving, middle)[middle])
+    return float(np.sort(moving)[middle])  # np.partition is many times slower where most are equal

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from vv import plugins
 from vv.base.folders import is_unreadable_folder, visible_files
+from vv.base.hashing import hash_ahead
 from vv.base.problems import BadInput, Location, Problems
 from vv.base.waiting import announced
 from vv.logs.channels.joining import NoSamples
@@ -60,6 +61,7 @@ def find_logs(paths: Sequence[Path], options: LogOptions, wanted: Wanted, proble
     with announced(lambda: doing):
         for number, (real, path) in enumerate(files.items(), 1):
             doing = f"Reading {Location.of(path).file}" + (f", {number} of {len(files)}" if len(files) > 1 else "")
+            hash_ahead(path)
             try:
                 if file := open_log(path, options, wanted) if real in named else _opened_if_log(path, options, wanted):
                     found.recordings.extend((path, recording) for recording in read_recordings(file, wanted))

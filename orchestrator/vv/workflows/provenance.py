@@ -46,5 +46,5 @@ def _commit(root: Path) -> str | None:
 
     try:
         return git("rev-parse", "HEAD") + (" with changes" if git("status", "--porcelain", "-uno", "-z", ".") else "")
-    except (OSError, ValueError, subprocess.SubprocessError):
+    except Exception:  # no run depends on git
         return None

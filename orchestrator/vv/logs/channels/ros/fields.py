@@ -35,7 +35,7 @@ def follow(value: Any, steps: Steps) -> Any:
     """None where a list is too short, or an optional field is not there."""
     try:
         for step in steps:
-            if isinstance(step, int) or isinstance(value, Mapping):
+            if isinstance(step, int) or type(value) is dict:
                 value = value[step]
             elif step == LENGTH and isinstance(value, Sized):
                 value = len(value)

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import os
+import struct
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any
 
+from mcap.data_stream import ReadDataStream
+from mcap.opcode import Opcode
 from mcap.reader import SeekingReader
-from mcap.records import Channel, Message, Schema
-from mcap.stream_reader import StreamReader
+from mcap.records import Channel, Chunk, Message, Schema
+from mcap.stream_reader import StreamReader, get_chunk_data_stream
+from mcap.summary import Summary
 
 from vv.logs.channels.ros.decoding import decoder
 from vv.logs.channels.ros.topics import PUBLISHED, RECORDED, STAMPED, Decode, Record, TopicFile
 from vv.logs.options import LogOptions
 
 _MAGIC = b"\x89MCAP0\r\n"
+_RECORD, _MESSAGE = struct.Struct("<BQ"), struct.Struct("<H4xQQ")
 
 
 class McapFile(TopicFile):
@@ -34,8 +38,8 @@ class McapFile(TopicFile):
             is_whole = file.tell() > 0 and file.read() == _MAGIC
             summary = reader.get_summary() if is_whole else None
         self.damage = "" if is_whole else "is cut short: its end is missing"
-        self._is_indexed = bool(summary and summary.statistics and summary.chunk_indexes and summary.channels)
-        if self._is_indexed and summary and summary.statistics:
+        self._index = summary if summary and summary.statistics and summary.chunk_indexes and summary.channels else None
+        if self._index and summary and summary.statistics:
             self.topics = {channel.topic for channel in summary.channels.values()}
             self.count = summary.statistics.message_count
             self.spans(summary.statistics.message_start_time, summary.statistics.message_end_time)
@@ -60,15 +64,39 @@ class McapFile(TopicFile):
                 if not self.damage:
                     raise
 
-    def _by_index(self, topics: Collection[str]) -> Iterator[Any]:
+    def _decoder(self, channel: Channel, schema: Schema | None) -> Decode:
+        if channel.id not in self._decoders:
+            name, form, text = (schema.name, schema.encoding, schema.data) if schema else ("", "", b"")
+            self._decoders[channel.id] = decoder(channel.message_encoding, name, form, text, "", self.options.signals)
+        return self._decoders[channel.id]
+
+    def _by_index(self, summary: Summary, topics: Collection[str]) -> Iterator[Record]:
+        """The library would make an object of each message of each topic, which takes four times as long."""
+        wanted = {
+            number: (own.topic, self._decoder(own, summary.schemas.get(own.schema_id)))
+            for number, own in summary.channels.items()
+            if own.topic in topics
+        }
         with self.path.open("rb") as file:
-            yield from SeekingReader(file, validate_crcs=True).iter_messages(set(topics), log_time_order=False)
+            for index in summary.chunk_indexes:
+                if index.message_index_offsets and wanted.keys().isdisjoint(index.message_index_offsets):
+                    continue
+                file.seek(index.chunk_start_offset + _RECORD.size)
+                stream, size = get_chunk_data_stream(Chunk.read(ReadDataStream(file)), validate_crc=True)
+                content, place = stream.read(size), 0
+                while place < size:
+                    kind, length = _RECORD.unpack_from(content, place)
+                    start, place = place + _RECORD.size, place + _RECORD.size + length
+                    if kind == Opcode.MESSAGE:
+                        number, recorded, published = _MESSAGE.unpack_from(content, start)
+                        if own := wanted.get(number):
+                            yield own[0], recorded, published, own[1], content[start + _MESSAGE.size : place]
 
     def records(self, topics: Collection[str]) -> Iterator[Record]:
-        for schema, channel, message in self._by_index(topics) if self._is_indexed else self._in_sequence():
-            if channel.topic in topics:
-                if channel.id not in self._decoders:
-                    name, form, text = (schema.name, schema.encoding, schema.data) if schema else ("", "", b"")
-                    made = decoder(channel.message_encoding, name, form, text, "", self.options.signals)
-                    self._decoders[channel.id] = made
-                yield channel.topic, message.log_time, message.publish_time, self._decoders[channel.id], message.data
+        if self._index:
+            return self._by_index(self._index, topics)
+        return (
+            (channel.topic, message.log_time, message.publish_time, self._decoder(channel, schema), message.data)
+            for schema, channel, message in self._in_sequence()
+            if channel.topic in topics
+        )

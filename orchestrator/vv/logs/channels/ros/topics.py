@@ -101,7 +101,7 @@ class TopicFile(ChannelFile):
                 message = decode(content)
             except Undecodable as error:
                 raise self.refusal(f"{topic} cannot be read: {error}") from None
-            for plain in own.sought[:]:
+            for plain in own.sought and own.sought[:]:
                 if ways := list(fields.ways_to(message, plain)):
                     own.sought.remove(plain)
                     own.columns |= {steps: [None] * len(own.times) for steps in ways}
