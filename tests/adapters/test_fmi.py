@@ -13,7 +13,7 @@ import pytest
 import fmus
 from vv.adapters.fmi.archive import platform_of
 from vv.adapters.fmi.binding import Binding, unit_of
-from vv.adapters.fmi.units import FmuUnit, fmu_unit
+from vv.adapters.fmi.units import FmuUnit, as_difference, fmu_unit
 from vv.base.problems import BadInput
 from vv.store.database import read_log
 
@@ -253,3 +253,19 @@ def test_its_two_halves_converge_on_it(project, open_modelica):
         project.edit("matrix.yaml", f"step: {before} s", f"step: {step} s")
         errors.append(abs(log_of(project, project.run(expect=0)).signals["x1"][-1] - X1))
     assert errors[2] < errors[1] / 3 < errors[0] / 9 and errors[2] < 0.02
+
+
+def test_a_difference_of_temperatures_has_no_offset():
+    assert as_difference(fmu_unit("degC", {"K": "1", "offset": "273.15"})) == FmuUnit("K")
+    assert as_difference(fmu_unit("degF", None)).factor == pytest.approx(5 / 9)
+
+
+def test_a_start_value_that_the_fmu_overwrites_is_an_error(project, open_modelica):
+    project.write("a.yaml", "components: [{id: S, kind: simulator, outputs: {y: m}}]")
+    project.write("r.yaml", "requirements: [{id: R, verified_by: V}]\nverifiers: [{id: V, check: max(y) < 5 m}]")
+    project.write(
+        "matrix.yaml",
+        f"requirements: r.yaml\narchitecture: a.yaml\nsimulator: {{use: {open_modelica / 'Mass_Damper.fmu'}}}\n"
+        "step: 0.5 s\nstop: {after: 1 s}\nretries: 0\nscenario: {y: 9}",
+    )
+    assert "given y = 9, and made that 0" in project.run(expect=3)["cases"][0]["reason"]

@@ -115,3 +115,16 @@ def test_without_an_interpreter_a_run_says_what_to_install(project, monkeypatch)
     use(project, {"m": "law.m"})
     monkeypatch.setenv("VV_MATLAB", "no-such-matlab")
     assert "install Octave" in project.vv("run", "matrix.yaml", expect=2).stderr
+
+
+def test_a_file_of_the_same_name_in_the_project_hides_no_variant(project):
+    (project.folder / "new").mkdir()
+    project.write("law.m", LAW.replace("gain * (target - speed)", "part()"))
+    project.write("new/law.m", LAW.replace("gain * (target - speed)", "2 * part()"))
+    project.write("part.m", "function y = part()\n  y = 1;\nend\n")
+    project.write("new/part.m", "function y = part()\n  y = 3;\nend\n")
+    use(project, {"old": "law.m", "new": "new/law.m"})
+    project.vv("run", "matrix.yaml", "--no-pdf", "--out", "out")
+    results = json.loads((project.folder / "out/results.json").read_text())
+    pairs = zip(results["cases"], logs(project, results), strict=True)
+    assert {(case["factors"]["CTL"], log.signals["accel"].max()) for case, log in pairs} == {("old", 1), ("new", 6)}

@@ -77,3 +77,36 @@ def test_a_run_folder_of_a_newer_format_is_refused_by_name(project):
 
 def test_random_kills_change_no_result(project):
     assert chaos(slowed(project, 3), kills=6, seed=1)[0] == 6
+
+
+def test_a_failure_that_was_seen_before_an_interrupt_is_not_forgotten(project):
+    project.write(
+        "rig.py",
+        "import pathlib, time\n"
+        "class Rig:\n"
+        "    signals, commands = {'speed': 'm/s'}, {'accel': 'm/s^2'}\n"
+        "    def reset(self, case):\n"
+        "        self.steps, self.is_first = 0, not pathlib.Path('../seen').exists()\n"
+        "        return {'speed': 0}\n"
+        "    def step(self, commands):\n"
+        "        self.steps += 1\n"
+        "        if self.is_first and self.steps > 3:\n"
+        "            pathlib.Path('../seen').touch()\n"
+        "            time.sleep(0.05)\n"
+        "        return {'speed': 900 if self.is_first else 0}\n".replace(
+            "../seen", "/".join([str(project.folder.parent), project.folder.name + "-seen"])
+        ),
+    )
+    project.write("a.yaml", "components: [{id: S, kind: simulator, outputs: {speed: m/s}}]")
+    project.write(
+        "r.yaml", "requirements: [{id: R, verified_by: V}]\nverifiers: [{id: V, check: always(speed < 9 m/s)}]"
+    )
+    project.write(
+        M,
+        "requirements: r.yaml\narchitecture: a.yaml\nsimulator: {use: 'rig.py:Rig'}\nstep: 0.1 s\nstop: {after: 60 s}",
+    )
+    process = start(project)
+    wait_for(project.folder.with_name(project.folder.name + "-seen").exists)
+    process.send_signal(signal.SIGINT)
+    assert process.wait() == 130
+    assert project.run(expect=1)["cases"][0]["verdict"] == "fail"

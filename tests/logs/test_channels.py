@@ -275,3 +275,9 @@ def test_the_commands(project):
     write_log(project.folder / "t.csv", "time,Speed (km/h),mode", (0, 1, "a"), (1, None, "b"))
     rows = json.loads(project.vv("log", "info", "t.csv", "--json").stdout)["signals"]
     assert [(row["name"], row["unit"], row["count"]) for row in rows] == [("speed", "km/h", 1), ("mode", "text", 2)]
+
+
+def test_ditto_marks_swallow_no_row_of_a_table():
+    write_log("d.csv", "time,v,note", "0,1,dry", '1,2,"', '2,99,"', "3,1,")
+    with pytest.raises(BadInput, match=r"d.csv:3: a lone quote"):
+        verdicts("d.csv", "max(v) < 50")

@@ -196,7 +196,12 @@ class Pool(Generic[T]):
             ):
                 break
             made += 1
-            tries.append(attempt := worker.run(own, len(tries) + 1 if case.simulator.pool else made))
+            try:
+                tries.append(attempt := worker.run(own, len(tries) + 1 if case.simulator.pool else made))
+            except Stopped as stop:
+                if stop.attempt and self._shows_failure(case, stop.attempt):
+                    self.keep(case, stop.attempt)  # so that a resumed run does not try its luck again
+                raise
             if attempt.identity:
                 self._good.add(case.source)
             elif not attempt.started:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from vv.execution.cases import Attempt, CaseSetup, LoopConfig, identity_of
 from vv.execution.components import global_randomness, seed_globals
-from vv.execution.loop import BEATS, COMPONENT, STEP, Ending, Recorder, Steer, case_loop
+from vv.execution.loop import BEATS, COMPONENT, STEP, STOPPING, Ending, Recorder, Steer, case_loop
 from vv.execution.observing.observation import NOTES, Observation, Resolver
 from vv.execution.peer import Peer, Refusal
 from vv.execution.plant import Plant
@@ -96,8 +96,9 @@ class Runner:
         peer, plant = self._peer, self._plant
         try:
             message = next(loop)
-            while True:
+            while not self.pulse[STOPPING]:
                 message = loop.send(ask(message))
+            attempt = replace(attempt, fault="the run was interrupted")
         except StopIteration as end:
             attempt = replace(attempt, ended_by=end.value.reason, is_aborted=end.value.is_abort)
         except SimulatorFault as fault:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import mmap
 import os
 import socket
@@ -17,7 +18,7 @@ from vv.base.cores import THREAD_COUNTS, one_thread
 from vv.base.debugging import HINT
 from vv.base.processes import ReapedProcess
 from vv.execution.cases import INSTANCE, Attempt, CaseSetup, LoopConfig
-from vv.execution.loop import COMPONENT, MAKING, STEP, Steer
+from vv.execution.loop import COMPONENT, MAKING, STEP, STOPPING, Steer
 from vv.execution.observing.observation import new_notes, observing
 from vv.project.code import Program
 from vv.project.matrix.factors import Simulator
@@ -27,6 +28,9 @@ MAKING_SECONDS = 60.0  # the least time that a variant gets to import its librar
 
 class Stopped(Exception):
     """The run is being stopped."""
+
+    def __init__(self, attempt: Attempt | None = None) -> None:
+        self.attempt = attempt  # what there is of the case that was running
 
 
 class Worker:
@@ -65,7 +69,7 @@ class Worker:
         output = self.output_folder / f"variants-{name}.txt"
         output.unlink(missing_ok=True)
         with theirs, tempfile.TemporaryFile() as shared:
-            shared.write(bytes(24))
+            shared.write(bytes(32))
             shared.flush()
             pulse = memoryview(mmap.mmap(shared.fileno(), 0)).cast("q")
             files = [theirs.fileno(), shared.fileno()]
@@ -130,9 +134,12 @@ class Worker:
         seen, since = None, time.monotonic()
         while not channel.poll(0.1):
             if self.stop.is_set():
+                pulse[STOPPING], answer = 1, None
+                with contextlib.suppress(EOFError, OSError):
+                    answer = channel.recv() if channel.poll(0.5) else None
                 if self._live and self.config.grace:
                     self._live[0].hurry()
-                raise Stopped
+                raise Stopped(answer if isinstance(answer, Attempt) and answer.log else None)
             beat = pulse.tolist()
             limit = max(self.config.timeout, MAKING_SECONDS) if beat[STEP] == MAKING else self.config.timeout
             if beat != seen or not beat[COMPONENT]:  # the worker times the simulator itself

@@ -116,7 +116,7 @@ def _level(name: Ref, given: Level, matrix: Matrix, factors: dict[str, Factor], 
 def _new_factor(name: Ref, matrix: Matrix, factors: dict[str, Factor], problems: Problems) -> Factor | None:
     if name.id == "seed":
         return Factor("seed", "parameter", (), Location(name.where.file), key="seed")
-    factor = name_parameter(name, matrix.architecture, matrix.scenario, problems)
+    factor = name_parameter(name, matrix.architecture, matrix.scenario, matrix.simulators, problems)
     has_parameters = any(declared.kind == "parameter" for declared in matrix.factors)
     if factor.kind == "parameter" and has_parameters and name.id not in matrix.scenario:
         hint = f"{suggest(name.id, factors)} (a new parameter needs a default, under parameters or scenario)"

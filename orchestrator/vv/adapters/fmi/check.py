@@ -38,6 +38,7 @@ def check(use: ModelUse, problems: Problems) -> None:
             with noted(port.where):
                 variable = binding.find(port.signal, [], causality)
                 _check_port(port, variable)
+                _refuse_offset(variable, port.unit or "1", [])
                 bare += [f"{port.signal} in {port.unit}"] if unit_of(variable) == ANY_UNIT and port.unit != "1" else []
                 if causality == "input" and fed.setdefault(variable, port.signal) != port.signal:
                     raise SettingError([], f'"{port.signal}" and "{fed[variable]}" both go to {variable.name}')
@@ -99,10 +100,18 @@ def _check_unit(path: list[str], text: str, wanted: str | None) -> bool:
     return False
 
 
+def _refuse_offset(variable: Variable, unit: str, path: list[str]) -> None:
+    with contextlib.suppress(UnitError):
+        if variable.is_difference and parse_unit(unit).offset:
+            raise SettingError(path, f"{variable.name} is a difference, and {unit} is a temperature", "write it in K")
+
+
 def _checked_value(binding: Binding, path: list[str], text: str, where: Location, problems: Problems) -> Variable:
     variable = binding.find(".".join(path), path, "parameter")
     unit = variable.unit if variable.unit and variable.unit.is_known else None
     has_unit, value = _check_unit(path, text, unit.text if unit else None), typed(text)
+    if has_unit:
+        _refuse_offset(variable, str(parse_quantity(text)[1]), path)
     if unit and not has_unit and type(value) in (int, float):
         own = parse_unit(unit.text)
         if own.offset or unit.offset or (value and abs(own.scale * unit.factor - 1) > 1e-9):

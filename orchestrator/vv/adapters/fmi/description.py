@@ -8,7 +8,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from vv.adapters.fmi.archive import DESCRIPTION, opened
-from vv.adapters.fmi.units import FmuUnit, fmu_unit
+from vv.adapters.fmi.units import FmuUnit, as_difference, fmu_unit
 from vv.base.problems import BadInput
 from vv.base.text import decode
 from vv.base.xml import MAX_BYTES, xml_tree
@@ -32,6 +32,8 @@ class Variable:
     items: tuple[tuple[str, int], ...] = ()  # of an enumeration
     least: float = float("-inf")
     most: float = float("inf")
+    is_difference: bool = False  # so that its unit has no offset
+    is_guess: bool = False  # its start value only helps a solver
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,13 +129,15 @@ def _read(root: Element, path: Path, members: list[str]) -> Description:
         keys = declared.attrib | typed.attrib
         causality, initial = element.get("causality", "local"), element.get("initial")
         is_settable = causality in ("input", "parameter", "structuralParameter") or initial in ("exact", "approx")
+        unit = unit_named(keys["unit"]) if keys.get("unit") else None
+        is_difference = keys.get("relativeQuantity", "").strip() in ("true", "1")
         variable = Variable(
             element.attrib["name"],
             int(element.attrib["valueReference"]),
             typed.tag,
             causality,
             is_settable and element.get("variability") != "constant",
-            unit_named(keys["unit"]) if keys.get("unit") else None,
+            as_difference(unit) if unit and is_difference else unit,
             typed.get("start"),
             tuple(
                 int(own.get("start", "")) if "start" in own.attrib else names[own.attrib["valueReference"]]
@@ -142,6 +146,8 @@ def _read(root: Element, path: Path, members: list[str]) -> Description:
             tuple((item.attrib["name"], int(item.attrib["value"])) for item in declared.findall("Item")),
             float(keys.get("min", "-inf")),
             float(keys.get("max", "inf")),
+            is_difference,
+            initial == "approx",
         )
         variables |= dict.fromkeys(
             [variable.name, *(alias.attrib["name"] for alias in element.findall("Alias"))], variable

@@ -73,6 +73,10 @@ class Instance:
             self.fmu.enterInitializationMode(tolerance, 0.0, None)
         self._set_all({one: value for one, value in values.items() if one.causality == "input"})
         self.fmu.exitInitializationMode()
+        for one, value in values.items():  # or a case would pass under a condition that it never had
+            is_kept = one.kind not in REALS or one.dimensions or one.is_guess
+            if not is_kept and not math.isclose(found := self.get(one), value, rel_tol=1e-6, abs_tol=1e-12):
+                raise CannotSimulate(f"it was given {one.name} = {value:g}, and made that {found:g}")
 
     def _instantiate(self) -> None:
         try:

@@ -44,3 +44,10 @@ def fmu_unit(name: str, base: Mapping[str, str] | None) -> FmuUnit:
     if not factor:
         raise ValueError(f'the unit "{name}" has the factor 0')
     return FmuUnit(text, factor, offset)
+
+
+def as_difference(unit: FmuUnit) -> FmuUnit:
+    """A difference of 1 degC is 1 K."""
+    if unit.is_known and (named := parse_unit(unit.text)).offset:
+        return FmuUnit("K", named.scale * unit.factor)
+    return FmuUnit(unit.text, unit.factor, 0.0, unit.is_known)

@@ -9,6 +9,12 @@ if is_octave
     crash_dumps_octave_core(false);  % or a signal would leave a file in the project
 end
 addpath(getenv('VV_FOLDER'));
+own = dir(fullfile(getenv('VV_FOLDER'), '*.m'));
+here = dir('*.m');
+if ~isempty(intersect({own.name}, {here.name}))  % the working folder is searched first, and would hide a file
+    addpath(pwd(), '-end');
+    cd(getenv('VV_FOLDER'));
+end
 answer = version();
 while true
     numbers = encode(answer);

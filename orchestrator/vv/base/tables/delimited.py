@@ -21,6 +21,13 @@ _FENCE = re.compile(r"\s*```\w* *\n")  # of Markdown, round a table that was cop
 _QUOTED_CELL = re.compile(r'(?<![^\n\t;|,]) *+"(?:[^"]++|"")*+"')
 
 
+def _holds_a_row(cells: list[str], delimiter: str) -> bool:
+    """Two stray quotes are valid CSV: all between them is one cell."""
+    number, rows = r"\s*[-+]?\d[\d.:,eT /-]*", (row for cell in cells for row in cell.split("\n")[1:])
+    alike = (row.split(delimiter) for row in rows if row.count(delimiter) == len(cells) - 1 > 0)
+    return bool(re.fullmatch(number, cells[0])) and any(re.fullmatch(number, row[0]) for row in alike)
+
+
 def delimited_rows(text: str, path: Path) -> Iterator[Row]:
     text = text.rstrip("\x1a\0")
     if "\0" in text:
@@ -40,6 +47,9 @@ def delimited_rows(text: str, path: Path) -> Iterator[Row]:
             if reader.line_num > line and not _is_well_quoted(text[start : source.tell()], delimiter):
                 hint = 'close it, or write a quote inside a cell as ""'
                 raise BadInput.at(Location.of(path, line + skipped), "a quote opens here and is never closed", hint)
+            if reader.line_num > line and _holds_a_row(cells, delimiter):
+                hint = 'if these are ditto marks, write each as """", or remove them'
+                raise BadInput.at(Location.of(path, line + skipped), "a lone quote here swallows the next row", hint)
             yield line + skipped, cells
             line, start = reader.line_num + 1, source.tell()
     except csv.Error as error:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -132,6 +132,8 @@ def _variants(fields: Fields, component: str) -> tuple[tuple[Variant, ...], tupl
 
     def variant(own: Fields, name: str, title: str, text: str) -> Variant:
         nodes = shared | {key.id: node for key, node in own.entries("with")}
+        if isinstance(mine := nodes.get("fmi"), Mapping) and isinstance(theirs := shared.get("fmi"), Mapping):
+            nodes["fmi"] = replace(mine, values=theirs.values | mine.values, keys=theirs.keys | mine.keys)
         settings = {key: free_form(node) for key, node in nodes.items()}
         for node in nodes.values():
             warn_of_false_friends(node, fields.problems)

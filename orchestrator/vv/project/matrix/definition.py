@@ -227,7 +227,9 @@ def _factors(
 ) -> tuple[Factor, ...]:
     factors = [simulators] if isinstance(top.node("simulator"), Sequence) else []
     for name, node in top.entries("parameters"):
-        factors.append(with_levels(name_parameter(name, architecture, scenario, top.problems), top, node, scenario))
+        factors.append(
+            with_levels(name_parameter(name, architecture, scenario, simulators, top.problems), top, node, scenario)
+        )
         if not factors[-1].levels:
             top.problems.error(name.where, f"parameter {name.id} has no levels", "list at least one")
     for second in [factor for factor in factors if factor.generator][1:]:

@@ -176,7 +176,9 @@ def canonical(value: Any) -> str:
     return json.dumps(plain(value), sort_keys=True)
 
 
-def name_parameter(name: Ref, architecture: Architecture, scenario: dict[str, Any], problems: Problems) -> Factor:
+def name_parameter(
+    name: Ref, architecture: Architecture, scenario: dict[str, Any], simulators: Factor, problems: Problems
+) -> Factor:
     """A parameter with no levels yet: one for the simulator, or `COMPONENT.key` for a component's `with`."""
     components = {component.id: component for component in architecture.components}
     if name.id in RESERVED or name.id in components:
@@ -185,7 +187,8 @@ def name_parameter(name: Ref, architecture: Architecture, scenario: dict[str, An
     owners = [c for c in components.values() if name.id.startswith(f"{c.id}.")]
     if not owners:
         head, dot, _ = name.id.partition(".")
-        if dot and head not in scenario and name.id not in components:
+        is_models = any(level.value.model for level in simulators.levels)  # which checks its own names
+        if dot and head not in scenario and name.id not in components and not is_models:
             message = f'parameter "{name.id}" overrides a setting of "{head}", but there is no such component'
             problems.error(
                 name.where,

@@ -103,7 +103,9 @@ class _Observer:
             self.note("written" if flags & (os.O_TRUNC | os.O_EXCL) else "appended", path)
         elif not (_is_standard(path) or f"{os.sep}__pycache__{os.sep}" in path):
             asker = _file_of(_asker())
-            if asker == _HASHING or path.startswith(self.scratch):  # a worker hashes what its peers have read
+            if (
+                asker == _HASHING or path.startswith(self.scratch) or f"{os.sep}vv-model-" in path
+            ):  # a worker hashes what its peers have read
                 return
             self.read(path, path if path.endswith(".py") and (not asker or asker.startswith(_VV)) else asker)
 
