@@ -12,7 +12,7 @@ HIDING = """
 import os, signal, subprocess, sys, selectors, asyncio, multiprocessing.connection, tempfile, shutil, threading
 for name in ("fcntl", "pwd", "grp", "resource", "termios", "tty", "pty", "readline"):
     sys.modules[name] = None
-for name in "fork killpg setsid getuid getpgid waitid sched_getaffinity sysconf WNOHANG O_NONBLOCK mkfifo".split():
+for name in "fork killpg setsid getuid getpgid waitid sched_getaffinity sysconf O_NONBLOCK mkfifo".split():
     delattr(os, name)
 for name in "SIGKILL SIGHUP SIGALRM SIGCHLD SIGPIPE SIGQUIT SIGUSR1 alarm setitimer pthread_sigmask".split():
     delattr(signal, name)

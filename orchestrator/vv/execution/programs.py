@@ -40,16 +40,16 @@ class Programs:
         peer.close()
         return identity_of(peer.hello)
 
-    def variant(self, component: Component, choice: ChosenVariant, seed: int) -> Remote:
+    def variant(self, component: Component, choice: ChosenVariant, seed: int) -> RemoteProgram:
         assert isinstance(choice.code, Program)
         key = component.id, choice.code
         inputs = {port.signal: port.unit or self.config.units[port.signal] for port in component.inputs}
         outputs = {port.signal: self.config.units[port.signal] for port in component.outputs}
         setup = Setup(choice.settings, seed, component.period or self.config.step, inputs, outputs)
 
-        def begun(peer: Peer) -> Remote:
+        def begun(peer: Peer) -> RemoteProgram:
             self._open[key], self._used[key] = peer, identity_of(peer.hello)
-            return Remote(peer, setup)
+            return RemoteProgram(peer, setup)
 
         if (kept := self._open.pop(key, None)) and kept.is_open:
             with contextlib.suppress(VariantFault):  # what it did after the last case is no fault of this one
@@ -94,7 +94,9 @@ class Programs:
             self._open.popitem()[1].close()
 
 
-def program_variant(component: Component, choice: ChosenVariant, stream: list[int], programs: Programs) -> Remote:
+def program_variant(
+    component: Component, choice: ChosenVariant, stream: list[int], programs: Programs
+) -> RemoteProgram:
     return programs.variant(component, choice, int(np.random.default_rng(stream).integers(2**31)))
 
 
@@ -104,7 +106,7 @@ def _ended(peer: Peer, fault: SimulatorFault) -> VariantFault:
     return VariantFault(peer.explain(fault), said)
 
 
-class Remote:
+class RemoteProgram:
     """Has the `step` of a variant in Python."""
 
     def __init__(self, peer: Peer, setup: Setup) -> None:

@@ -24,25 +24,25 @@ class ReplaySettings(Settings, frozen=True):
     max_gap: Annotated[float, msgspec.Meta(ge=1), about("No sample is held for more of its signal's steps.")] = 20.0
 
 
-class Scenario(Settings, frozen=True):
+class Excerpt(Settings, frozen=True):
     """Parameters of the same names take their place."""
 
     log: Annotated[str, about("The recording.")]
     start: Annotated[float, msgspec.Meta(ge=0), about("How much of it is skipped.", "s")] = 0.0
 
 
-def read_scenario(scenario: dict[str, Any], parameters: dict[str, Any]) -> Scenario:
-    given = scenario | {name: value for name, value in parameters.items() if name in Scenario.__struct_fields__}
+def read_scenario(scenario: dict[str, Any], parameters: dict[str, Any]) -> Excerpt:
+    given = scenario | {name: value for name, value in parameters.items() if name in Excerpt.__struct_fields__}
     if "log" not in given:
         raise SettingError([], "replay needs a recording", "write parameters: {log: [drive.mcap]}")
-    return read_as(Scenario, given)
+    return read_as(Excerpt, given)
 
 
 def path_of(name: str, folder: Path = Path()) -> Path:
     return folder / name.replace("\\", "/")
 
 
-def _check_case(scenario: Scenario, folder: Path, signals: Collection[str]) -> Iterator[Problem]:
+def _check_case(scenario: Excerpt, folder: Path, signals: Collection[str]) -> Iterator[Problem]:
     if not os.path.exists(path := path_of(scenario.log, folder)):  # noqa: PTH110 (never raises)
         raise SettingError(["log"], f'there is no file "{scenario.log}"', missing_hint(path))
     return iter(())
@@ -55,5 +55,5 @@ def _make(settings: ReplaySettings, instances: int) -> object:
 
 
 SIMULATOR = BuiltInSimulator(
-    _make, read_scenario, lambda given: read_as(ReplaySettings, given), _check_case, Scenario, ReplaySettings
+    _make, read_scenario, lambda given: read_as(ReplaySettings, given), _check_case, Excerpt, ReplaySettings
 )

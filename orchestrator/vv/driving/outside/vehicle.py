@@ -80,7 +80,7 @@ class VehicleState:
     signals: dict[str, float] = field(default_factory=dict)  # the feedback, and those of this simulator alone
 
 
-class Link(Protocol):
+class VehicleLink(Protocol):
     """One simulator's client. Steering is positive to the left."""
 
     name: str
@@ -133,7 +133,7 @@ def reach(settings: OutsideSettings, name: str, first_port: int, ports: int) -> 
 class OutsideSimulator:
     """On a road, places are the road's. Otherwise they count from the vehicle at time 0, as the twin's do."""
 
-    def __init__(self, link: Link, settings: OutsideSettings) -> None:
+    def __init__(self, link: VehicleLink, settings: OutsideSettings) -> None:
         self._link, self._settings, self.name = link, settings, f"{link.name} {link.version}".strip()
         self.signals = {name: READINGS[name] for name in (*_TRUTHS, *_MEASURED, *_OTHERS)} | {"time_of_day": "s"}
         self.signals |= {**dict.fromkeys(CAMERAS, "data"), **ROAD_SIGNALS, **link.signals}

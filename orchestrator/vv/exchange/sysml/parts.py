@@ -20,19 +20,19 @@ _CONNECTIONS = ("connect", "connection", "interface", "flow")
 
 
 @dataclass(eq=False, slots=True)
-class Part:
+class PlacedPart:
     """A part in one place of the system. A definition's parts stand in each place where it is used."""
 
     element: Element
     lineage: list[Element]
-    above: Part | None
+    above: PlacedPart | None
     id: str = ""
-    below: list[Part] = field(default_factory=list)
+    below: list[PlacedPart] = field(default_factory=list)
     variants: list[Element] = field(default_factory=list)
     inputs: dict[str, str | None] = field(default_factory=dict)
     outputs: dict[str, str] = field(default_factory=dict)
 
-    def walk(self) -> Iterator[Part]:
+    def walk(self) -> Iterator[PlacedPart]:
         yield self
         for part in self.below:
             yield from part.walk()
@@ -41,7 +41,7 @@ class Part:
     def path(self) -> Name:
         return (*self.above.path, self.element.label) if self.above else self.element.path
 
-    def down(self, names: Name) -> tuple[Part, Name]:
+    def down(self, names: Name) -> tuple[PlacedPart, Name]:
         """The part that the first of the names lead to, and the names that are left."""
         inner = next((p for p in self.below if names and names[0] in (p.element.label, p.element.short)), None)
         return inner.down(names[1:]) if inner else (self, names)
@@ -60,11 +60,11 @@ class Structure:
         typed = {base for e in names.root.walk() if e.kind == "part" for base in names.bases(e)}
         wholes = [e for e in free if e.kind == "part" and e.is_definition and e not in typed]
         wholes = [e for e in wholes if any(_is_part(own) or own.kind == "satisfy" for own in e.members)]
-        self.groups: dict[Element | None, list[Part]] = collections.defaultdict(list)
+        self.groups: dict[Element | None, list[PlacedPart]] = collections.defaultdict(list)
         for element in (e for e in free if _is_part(e) or e in wholes):
             home = next((owner for owner in element.owners() if "architecture" in (own_metadata(owner) or {})), None)
             self.groups[home].append(self._part(element, None, ()))
-        self._places: dict[Element, list[Part]] = collections.defaultdict(list)
+        self._places: dict[Element, list[PlacedPart]] = collections.defaultdict(list)
         ids: set[str] = set()
         for home, tops in self.groups.items():
             parts = [part for top in tops for part in top.walk()]
@@ -78,14 +78,14 @@ class Structure:
             self._connect(parts, [e for e in free if e.kind in _CONNECTIONS and (home is None or home in e.owners())])
         taken |= ids
 
-    def _part(self, element: Element, above: Part | None, within: tuple[Element, ...]) -> Part:
+    def _part(self, element: Element, above: PlacedPart | None, within: tuple[Element, ...]) -> PlacedPart:
         self._count += 1
         if self._count > MAX_COMPONENTS or len(within) > _DEEPEST:
             limit = f"over {MAX_COMPONENTS:,} components" if len(within) <= _DEEPEST else f"over {_DEEPEST} levels"
             raise BadInput.at(
                 Location.of(self._path, element.line), f"the parts come to {limit}", "import less at once"
             )
-        part = Part(element, self._names.lineage(element), above)
+        part = PlacedPart(element, self._names.lineage(element), above)
         self._used.update(part.lineage)
         hidden: set[Element | str] = set()
         for own in (member for source in part.lineage for member in source.members):
@@ -107,7 +107,7 @@ class Structure:
             part.below = []
         return part
 
-    def named(self, element: Element, name: Name) -> list[Part]:
+    def named(self, element: Element, name: Name) -> list[PlacedPart]:
         """The parts that a name stands for where the element has it. With no name, those that own the element."""
         if not name:
             return self._own_places(element.owner)
@@ -118,13 +118,13 @@ class Structure:
                     return [part.down(name[length:])[0] for part in found]
         return []
 
-    def _own_places(self, element: Element | None) -> list[Part]:
+    def _own_places(self, element: Element | None) -> list[PlacedPart]:
         places = self._places.get(element, []) if element else []
         return [part for part in places if part.element is element] or places
 
-    def _connect(self, parts: list[Part], free: list[Element]) -> None:
+    def _connect(self, parts: list[PlacedPart], free: list[Element]) -> None:
         taken = {name for part in parts for name in part.outputs}
-        signals: dict[tuple[Part, Name], str] = {(part, (name,)): name for part in parts for name in part.outputs}
+        signals: dict[tuple[PlacedPart, Name], str] = {(part, (name,)): name for part in parts for name in part.outputs}
         lines = [(part, e) for part in parts for own in part.lineage for e in own.members if e.kind in _CONNECTIONS]
         for owner, element in (*lines, *((None, e) for e in free)):
             ends = [found for name in _ends(element) if (found := self._end(owner, element, name))]
@@ -144,14 +144,14 @@ class Structure:
                 target.inputs.setdefault(signals[source, port], None)
             self._used.add(element)
 
-    def _end(self, owner: Part | None, element: Element, name: Name) -> tuple[Part, Name] | None:
+    def _end(self, owner: PlacedPart | None, element: Element, name: Name) -> tuple[PlacedPart, Name] | None:
         if owner and owner.down(name)[0] is not owner:
             return owner.down(name)
         first = self._names.target(element, name[:1])
         places = self._own_places(first)
         return places[0].down(name[1:]) if len(places) == 1 else (owner, name) if owner and first else None
 
-    def _direction(self, part: Part, port: Name) -> str:
+    def _direction(self, part: PlacedPart, port: Name) -> str:
         feature = self._names.member(part.element, port[0]) if port else None
         return "in" if feature and "in" in feature.prefixes else ""
 
@@ -185,7 +185,7 @@ def _described(element: Element, name: str, lineage: list[Element]) -> Entry:
     return {"id": name, "name": title, "text": next((own.doc for own in lineage if own.doc), "")}
 
 
-def _component(part: Part) -> Entry:
+def _component(part: PlacedPart) -> Entry:
     noted = own_metadata(part.element) or {}
     ids = ids_for({own: id_options(own.short, own.path[-1:], "variant") for own in part.variants}, set())
     entry = _described(part.element, part.id, part.lineage) | {

@@ -19,7 +19,7 @@ _REVOLUTIONS = {"u/min": "rpm", "tr/min": "rpm", "r/min": "rpm"}
 
 
 @dataclass(frozen=True, slots=True)
-class Channel:
+class LoggedChannel:
     """One signal of a file."""
 
     name: str
@@ -54,10 +54,10 @@ class ChannelFile(abc.ABC):
         """Of all its channels."""
 
     @abc.abstractmethod
-    def everything(self) -> Iterator[Channel]: ...
+    def everything(self) -> Iterator[LoggedChannel]: ...
 
     @abc.abstractmethod
-    def read(self, names: Collection[str]) -> Iterable[Channel]:
+    def read(self, names: Collection[str]) -> Iterable[LoggedChannel]:
         """At least each channel that one of the names could mean."""
 
     def close(self) -> None:  # noqa: B027 (most hold nothing open)
@@ -71,7 +71,7 @@ def could_mean(names: Collection[str], *spellings: str) -> bool:
     return not {signal_name(name) for name in names}.isdisjoint(map(signal_name, spellings))
 
 
-def meant_by(name: str, channels: Sequence[Channel]) -> list[Channel]:
+def meant_by(name: str, channels: Sequence[LoggedChannel]) -> list[LoggedChannel]:
     """Its own spelling comes first, since `T` and `t` may both be there."""
     spelt = [channel for channel in channels if name in (channel.name, *channel.aliases)]
     return spelt or [channel for channel in channels if could_mean([name], channel.name, *channel.aliases)]
@@ -84,5 +84,5 @@ def unit_named(text: str) -> str | None:
     return (_REVOLUTIONS.get(packed.lower()) or known_unit(packed) or known_unit(powers) or packed) if packed else None
 
 
-def prefers_words(channel: Channel, kind: Kind | None) -> bool:
+def prefers_words(channel: LoggedChannel, kind: Kind | None) -> bool:
     return channel.words is not None and (channel.values is None or kind == "text")

@@ -12,7 +12,7 @@ from vv.base.problems import BadInput
 from vv.base.tables.table import MAX_CELLS
 from vv.base.units import TEXT
 from vv.checks.log import Floats
-from vv.logs.channels.file import Channel, prefers_words
+from vv.logs.channels.file import LoggedChannel, prefers_words
 from vv.logs.channels.opening import candidates, find_channels, opened
 from vv.logs.columns import Column, Columns, signal_name
 from vv.logs.options import LogOptions
@@ -54,7 +54,7 @@ def joined(path: Path, signals: Mapping[str, Samples], span: tuple[float, ...] =
     return Columns(path, columns, None)
 
 
-def samples_of(channel: Channel, kind: Kind | None, path: Path) -> Samples:
+def samples_of(channel: LoggedChannel, kind: Kind | None, path: Path) -> Samples:
     assert channel.times is not None
     places = np.searchsorted(channel.times, channel.lost)
     times = np.insert(channel.times, places, channel.lost) if places.size else channel.times

@@ -12,7 +12,7 @@ import numpy as np
 from vv.base.formatting import listing, some_of
 from vv.base.units import SECOND, UnitError, parse_unit
 from vv.checks.log import Floats, usual_step
-from vv.logs.channels.file import Channel, ChannelFile
+from vv.logs.channels.file import ChannelFile, LoggedChannel
 from vv.logs.channels.mat_variables import variables
 from vv.logs.channels.modelica import ModelicaResult
 from vv.logs.columns import signal_name
@@ -35,10 +35,10 @@ class MatFile(ChannelFile):
     def names(self) -> Iterable[str]:
         return [channel.name for channel in self.everything()]
 
-    def everything(self) -> Iterator[Channel]:
+    def everything(self) -> Iterator[LoggedChannel]:
         return self._channels(lambda name: True)
 
-    def read(self, names: Collection[str]) -> Iterable[Channel]:
+    def read(self, names: Collection[str]) -> Iterable[LoggedChannel]:
         plain = [f"{signal_name(name)}_" for name in (*names, self.options.time or "")]
 
         def is_needed(name: str) -> bool:
@@ -49,7 +49,7 @@ class MatFile(ChannelFile):
         known = {signal_name(name) for channel in channels for name in (channel.name, *channel.aliases)}
         return channels if known >= set(map(signal_name, names)) else self.everything()  # it may be a label
 
-    def _channels(self, is_needed: Callable[[str], bool]) -> Iterator[Channel]:
+    def _channels(self, is_needed: Callable[[str], bool]) -> Iterator[LoggedChannel]:
         found = dict(variables(self.path, is_needed))
         arrays = {name: np.squeeze(value) for name, value in found.items() if isinstance(value, np.ndarray)}
         if unread := [name for name, value in found.items() if value is None]:
@@ -62,17 +62,17 @@ class MatFile(ChannelFile):
             if name in clocks:
                 continue
             if len(nearest) != 1:
-                yield Channel(name, None, array.astype(np.float64).ravel())
+                yield LoggedChannel(name, None, array.astype(np.float64).ravel())
                 continue
             times = used[nearest[0]] = clocks[nearest[0]]
             label = found.get(f"{_home(name)}label") if name.endswith(".values") else None  # Simulink's structure
             aliases = [label] if isinstance(label, str) and label else []
             if array.ndim == 1:
-                yield Channel(name, times, array.astype(np.float64), None, tuple(aliases))
+                yield LoggedChannel(name, times, array.astype(np.float64), None, tuple(aliases))
                 continue
             for number, column in enumerate((array.T if len(array) == len(times) else array)[:_MOST_COLUMNS], 1):
                 own = tuple(f"{alias}({number})" for alias in aliases)
-                yield Channel(f"{name}({number})", times, column.astype(np.float64), None, own)
+                yield LoggedChannel(f"{name}({number})", times, column.astype(np.float64), None, own)
         if clocks:
             self.clock = f"the variable {listing(list(used or clocks))}, in {self.options.time_unit or 'seconds'}"
             self.span = min(float(t[0]) for t in clocks.values()), max(float(t[-1]) for t in clocks.values())

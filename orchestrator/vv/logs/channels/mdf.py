@@ -16,7 +16,7 @@ from vv.base.problems import BadInput
 from vv.base.tables.table import MAX_BYTES
 from vv.base.text import read_text
 from vv.checks.log import Floats
-from vv.logs.channels.file import Channel, ChannelFile, unit_named
+from vv.logs.channels.file import ChannelFile, LoggedChannel, unit_named
 from vv.logs.channels.mdf_blocks import MissingBlock, ends_inside_a_record
 from vv.logs.columns import signal_name
 from vv.logs.options import LogOptions
@@ -79,17 +79,17 @@ class MdfFile(ChannelFile):
     def names(self) -> Iterable[str]:
         return [entry.name for entry in (*self._decoded, *self._entries)]
 
-    def everything(self) -> Iterator[Channel]:
+    def everything(self) -> Iterator[LoggedChannel]:
         entries = [*self._entries, *self._decoded]
         for start in range(0, len(entries), 16):
             yield from self._channels(entries[start : start + 16])
 
-    def read(self, names: Collection[str]) -> Iterable[Channel]:
+    def read(self, names: Collection[str]) -> Iterable[LoggedChannel]:
         plain = {signal_name(name) for name in names} | {signal_name(name.partition("[")[0]) for name in names}
         entries = (*self._entries, *self._decoded)
         return self._channels([e for e in entries if not plain.isdisjoint(map(signal_name, (e.name, *e.aliases)))])
 
-    def _channels(self, entries: Sequence[_Entry]) -> Iterator[Channel]:
+    def _channels(self, entries: Sequence[_Entry]) -> Iterator[LoggedChannel]:
         for mdf in self._open:
             own = [entry for entry in entries if entry.mdf is mdf]
             signals = mdf.select([(None, e.group, e.index) for e in own], raw=True, copy_master=False) if own else []
@@ -143,7 +143,7 @@ def _entries(mdf: Any, is_decoded: bool) -> list[_Entry]:
     return entries
 
 
-def _converted(entry: _Entry, signal: Any, times: Floats | None) -> Iterator[Channel]:
+def _converted(entry: _Entry, signal: Any, times: Floats | None) -> Iterator[LoggedChannel]:
     raw, conversion = signal.samples, signal.conversion
     if raw.dtype.names:  # the members of a structure are channels too, and an array comes with its axes
         if raw.dtype.names[0] != signal.name:
@@ -158,7 +158,7 @@ def _converted(entry: _Entry, signal: Any, times: Floats | None) -> Iterator[Cha
             values = None if values is None else np.where(invalid, np.nan, values)
             words = None if words is None else np.where(invalid, "", np.array(words, object)).tolist()
         suffix = "".join(f"[{number}]" for number in index)
-        yield Channel(entry.name + suffix, times, values, unit, tuple(a + suffix for a in entry.aliases), words)
+        yield LoggedChannel(entry.name + suffix, times, values, unit, tuple(a + suffix for a in entry.aliases), words)
 
 
 def _physical(raw: Any, conversion: Any) -> tuple[Floats | None, list[str] | None]:

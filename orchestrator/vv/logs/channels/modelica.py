@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import scipy.io
 
-from vv.logs.channels.file import Channel, ChannelFile, unit_named
+from vv.logs.channels.file import ChannelFile, LoggedChannel, unit_named
 from vv.logs.channels.mat_variables import MAX_BYTES
 from vv.logs.columns import signal_name
 from vv.logs.options import LogOptions
@@ -44,20 +44,22 @@ class ModelicaResult(ChannelFile):
     def names(self) -> Iterable[str]:
         return self._names[1:]
 
-    def everything(self) -> Iterator[Channel]:
+    def everything(self) -> Iterator[LoggedChannel]:
         return map(self._channel, range(1, len(self._names)))
 
-    def read(self, names: Collection[str]) -> Iterable[Channel]:
+    def read(self, names: Collection[str]) -> Iterable[LoggedChannel]:
         plain = set(map(signal_name, names))
         return [self._channel(row) for row, name in enumerate(self._names) if row and signal_name(name) in plain]
 
-    def _channel(self, row: int) -> Channel:
+    def _channel(self, row: int) -> LoggedChannel:
         block, column = map(int, self._tables["dataInfo"][row, :2])
         table = self._tables[f"data_{block or 2}"]
         values = table[:, abs(column) - 1].astype(np.float64) * (-1 if column < 0 else 1)  # an alias may be negated
         times = np.array(self.span) if block == 1 else table[:, 0].astype(np.float64)
         unit = _UNIT.search(_lines(self._tables["description"][row : row + 1])[0])
-        return Channel(self._names[row], times, values[[0, -1]] if block == 1 else values, unit and unit_named(unit[1]))
+        return LoggedChannel(
+            self._names[row], times, values[[0, -1]] if block == 1 else values, unit and unit_named(unit[1])
+        )
 
 
 def _lines(letters: Any) -> list[str]:

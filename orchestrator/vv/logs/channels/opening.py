@@ -15,7 +15,7 @@ from vv import plugins
 from vv.base.extras import need_extra
 from vv.base.formatting import some_of
 from vv.base.problems import BadInput
-from vv.logs.channels.file import Channel, ChannelFile, meant_by
+from vv.logs.channels.file import ChannelFile, LoggedChannel, meant_by
 from vv.logs.columns import signal_name
 from vv.logs.options import LogOptions
 
@@ -82,10 +82,10 @@ def opened(path: Path, ending: str, options: LogOptions) -> Iterator[ChannelFile
         logging.disable(level)
 
 
-def find_channels(file: ChannelFile, names: Collection[str]) -> dict[str, Channel]:
+def find_channels(file: ChannelFile, names: Collection[str]) -> dict[str, LoggedChannel]:
     """By the name that it was asked for. A name that the file lacks is left out."""
     channels = list(file.read(names))
-    found: dict[str, Channel] = {}
+    found: dict[str, LoggedChannel] = {}
     for name in sorted(names):
         meant = meant_by(name, channels)
         if meant[1:]:

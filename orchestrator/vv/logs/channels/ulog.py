@@ -14,7 +14,7 @@ import numpy as np
 from pyulog import ULog
 
 from vv.checks.log import Floats, usual_step
-from vv.logs.channels.file import Channel, ChannelFile
+from vv.logs.channels.file import ChannelFile, LoggedChannel
 from vv.logs.columns import signal_name
 from vv.logs.options import LogOptions
 
@@ -75,14 +75,14 @@ class UlogFile(ChannelFile):
     def names(self) -> Iterable[str]:
         return [channel.name for channel in self.everything()]
 
-    def everything(self) -> Iterator[Channel]:
+    def everything(self) -> Iterator[LoggedChannel]:
         return self._channels(None)
 
-    def read(self, names: Collection[str]) -> Iterable[Channel]:
+    def read(self, names: Collection[str]) -> Iterable[LoggedChannel]:
         plain = tuple(map(signal_name, names))
         return self._channels([t for t in self._topics if any(own.startswith(f"{signal_name(t)}_") for own in plain)])
 
-    def _channels(self, topics: list[str] | None) -> Iterator[Channel]:
+    def _channels(self, topics: list[str] | None) -> Iterator[LoggedChannel]:
         log = self._load(topics)
         self.damage = self.damage or ("is damaged: some of its messages cannot be read" if log.file_corruption else "")
         for topic in log.data_list:
@@ -94,7 +94,7 @@ class UlogFile(ChannelFile):
             for field, values in topic.data.items():
                 if field != "timestamp" and "_padding" not in field:
                     name, short = f"{topic.name}/{topic.multi_id}.{field}", f"{topic.name}.{field}"
-                    yield Channel(name, times, values[order].astype(np.float64), None, (short,), lost=lost)
+                    yield LoggedChannel(name, times, values[order].astype(np.float64), None, (short,), lost=lost)
 
     def _lost(self, times: Floats) -> list[float]:
         """A listed dropout has cost a topic a sample if it falls in a step that is longer than the usual one."""

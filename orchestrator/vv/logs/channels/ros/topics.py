@@ -14,7 +14,7 @@ import numpy as np
 
 from vv.base.formatting import listing
 from vv.checks.log import Floats
-from vv.logs.channels.file import Channel, ChannelFile
+from vv.logs.channels.file import ChannelFile, LoggedChannel
 from vv.logs.channels.ros import fields
 from vv.logs.channels.ros.decoding import Undecodable
 from vv.logs.channels.ros.fields import Steps
@@ -73,7 +73,7 @@ class TopicFile(ChannelFile):
                     self.notes.append(f"{topic} is not read: {error}")
                 break
 
-    def everything(self) -> Iterator[Channel]:
+    def everything(self) -> Iterator[LoggedChannel]:
         found: dict[str, _Topic] = collections.defaultdict(_Topic)
         unread: dict[str, str] = {}
         for topic, recorded, published, decode, content in self.records(self.topics):
@@ -89,7 +89,7 @@ class TopicFile(ChannelFile):
         self.notes += unread.values()
         return self._channels({topic: own for topic, own in sorted(found.items()) if topic not in unread})
 
-    def read(self, names: Collection[str]) -> Iterable[Channel]:
+    def read(self, names: Collection[str]) -> Iterable[LoggedChannel]:
         found: dict[str, _Topic] = collections.defaultdict(_Topic)
         for topic, plain in ((topic, f"{signal_name(name)}_") for topic in self.topics for name in names):
             if plain.startswith(start := f"{signal_name(topic)}_"):
@@ -121,7 +121,7 @@ class TopicFile(ChannelFile):
         topic.recorded.append(recorded)
         topic.times.append(-1 if time is None else time)
 
-    def _channels(self, topics: dict[str, _Topic]) -> Iterator[Channel]:
+    def _channels(self, topics: dict[str, _Topic]) -> Iterator[LoggedChannel]:
         ends = [self._ends(topic) for topic in topics.values() if max(topic.times, default=0) > 0]
         if self._clock == RECORDED or not ends:
             ends = [] if self.first is None or self.last is None else [(self.first, self.last)]
@@ -151,10 +151,10 @@ class TopicFile(ChannelFile):
         return order.tolist(), (stamps[order] - start) / 1e9
 
 
-def _channel(name: str, times: Floats | None, column: list[Any]) -> Channel:
+def _channel(name: str, times: Floats | None, column: list[Any]) -> LoggedChannel:
     kinds = set(map(type, column))
     if not all(kind is type(None) or issubclass(kind, bool | int | float | str | np.generic) for kind in kinds):
-        return Channel(name, times, None, wholes=column)
+        return LoggedChannel(name, times, None, wholes=column)
     if str in kinds:
-        return Channel(name, times, None, words=["" if value is None else str(value) for value in column])
-    return Channel(name, times, np.array(column, np.float64))
+        return LoggedChannel(name, times, None, words=["" if value is None else str(value) for value in column])
+    return LoggedChannel(name, times, np.array(column, np.float64))

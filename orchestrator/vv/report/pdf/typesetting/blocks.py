@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from vv.report.drawing.shapes import Drawing
-from vv.report.pdf.typesetting.lines import Paragraph, Run
+from vv.report.pdf.typesetting.lines import Paragraph, TextRun
 from vv.report.pdf.typesetting.strips import PAGE_ROOM, Strip, Unsupported, stacked
 from vv.report.pdf.typesetting.styles import BOTTOM, LEFT, RIGHT, TOP, Cascade, Element, Style
 
@@ -88,7 +88,7 @@ class Layout:
         if element.tag == "br":
             paragraph.end_line(style)
         if name := element.get("id"):
-            paragraph.runs.append(Run("", style, None, name))
+            paragraph.runs.append(TextRun("", style, None, name))
         link = element.get("href") or link
         if element.text:
             paragraph.add(element.text, style, link)

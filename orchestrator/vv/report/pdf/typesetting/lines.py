@@ -15,7 +15,7 @@ _SHARE_LEFT = {"left": 0.0, "center": 0.5, "right": 1.0}
 
 
 @dataclass(slots=True)
-class Run:
+class TextRun:
     """Text of one style. One with an anchor has no text."""
 
     text: str
@@ -28,7 +28,7 @@ class Paragraph:
     """Gathers runs, and collapses their spaces as HTML does."""
 
     def __init__(self) -> None:
-        self.runs: list[Run] = []
+        self.runs: list[TextRun] = []
         self._after_space = True
 
     def add(self, text: str, style: Style, link: str | None) -> None:
@@ -36,11 +36,11 @@ class Paragraph:
             text = _SPACES.sub(" ", text)
             text = text.lstrip(" ") if self._after_space else text
         if text:
-            self.runs.append(Run(text.upper() if style.is_upper else text, style, link))
+            self.runs.append(TextRun(text.upper() if style.is_upper else text, style, link))
             self._after_space = text[-1] == " " and style.white_space != "pre-wrap"
 
     def end_line(self, style: Style) -> None:
-        self.runs.append(Run("\n", style))
+        self.runs.append(TextRun("\n", style))
         self._after_space = True
 
     def lines(self, style: Style, width: float) -> list[Strip]:
@@ -54,9 +54,9 @@ class Paragraph:
         return lines
 
 
-def _words(runs: list[Run]) -> Iterator[list[tuple[Run, str]]]:
+def _words(runs: list[TextRun]) -> Iterator[list[tuple[TextRun, str]]]:
     """The pieces that stay together, as in a link and the comma after it."""
-    word: list[tuple[Run, str]] = []
+    word: list[tuple[TextRun, str]] = []
     for run in runs:
         pieces = [run.text] if run.style.white_space == "nowrap" or not run.text else _PIECES.findall(run.text)
         for index, piece in enumerate(pieces, 1):
@@ -71,8 +71,8 @@ def _words(runs: list[Run]) -> Iterator[list[tuple[Run, str]]]:
         yield word
 
 
-def _broken(runs: list[Run], width: float) -> Iterator[list[Run]]:
-    line: list[tuple[Run, str]] = []
+def _broken(runs: list[TextRun], width: float) -> Iterator[list[TextRun]]:
+    line: list[tuple[TextRun, str]] = []
     used = 0.0
     for word in _words(runs):
         last, text = word[-1]
@@ -99,19 +99,19 @@ def _broken(runs: list[Run], width: float) -> Iterator[list[Run]]:
         yield _merged(line)
 
 
-def _merged(pieces: list[tuple[Run, str]]) -> list[Run]:
-    merged: list[Run] = []
+def _merged(pieces: list[tuple[TextRun, str]]) -> list[TextRun]:
+    merged: list[TextRun] = []
     before = None
     for run, text in pieces:
         if run is before:
             merged[-1].text += text
         else:
-            merged.append(Run(text, run.style, run.link, run.anchor))
+            merged.append(TextRun(text, run.style, run.link, run.anchor))
         before = run
     return merged
 
 
-def _line(runs: list[Run], style: Style, width: float) -> Strip:
+def _line(runs: list[TextRun], style: Style, width: float) -> Strip:
     above, below, widths = style.above, style.below, []
     for run in runs:
         if run is runs[-1]:
