@@ -22,7 +22,7 @@ from vv.execution.faults import Injector
 from vv.execution.images import ImageSampler, is_image
 from vv.execution.peer import Refusal
 from vv.execution.plant import Plant, SimulatorClock
-from vv.execution.programs import Programs, Remote
+from vv.execution.programs import Programs, RemoteProgram
 from vv.execution.signals import getter
 from vv.project.code import Program
 from vv.protocol.messages import Reset, State, Step
@@ -53,7 +53,7 @@ class Recorder:
         self.texts: dict[str, dict[str, int]] = {name: {} for name, unit in config.units.items() if unit == TEXT}
         self.rows = 0
         self.said: list[str] = []  # the simulator's latest warnings
-        self.programs: list[tuple[str, Remote]] = []  # each with its label
+        self.programs: list[tuple[str, RemoteProgram]] = []  # each with its label
         self._albums: dict[str, ImageSampler] = collections.defaultdict(ImageSampler)
         self._buffer = bytearray()
         self._pack = struct.Struct(f"{len(self.numbers)}d").pack
@@ -148,7 +148,7 @@ def case_loop(
     signals: dict[str, Any] = {}
     injector = Injector(case.faults, config.units, step, case.seed, signals) if case.faults else None
     seen = injector.seen if injector else signals
-    recorder.programs = [(one.label, one.variant) for _, one in instances if isinstance(one.variant, Remote)]
+    recorder.programs = [(one.label, one.variant) for _, one in instances if isinstance(one.variant, RemoteProgram)]
     check_time = SimulatorClock(step).check
     state = yield plant.reset(case)
     for index, time in enumerate(clock(config.steps + 1, step).tolist()):
