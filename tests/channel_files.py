@@ -73,13 +73,15 @@ def mdf(path, *groups, version="4.10"):
 
 
 def can_mdf(path, frames):
-    """Each frame is (seconds, id, eight bytes)."""
+    """Each frame is (seconds, id, bytes)."""
     from asammdf import Signal
     from asammdf.blocks.source_utils import Source
 
     fields = [("BusChannel", "u1"), ("ID", "<u4"), ("IDE", "u1"), ("DLC", "u1"), ("DataLength", "u1")]
     kind = np.dtype([*((f"CAN_DataFrame.{name}", own) for name, own in fields), ("CAN_DataFrame.DataBytes", "u1", 8)])
-    rows = np.array([(1, number, 0, 8, 8, list(data)) for _, number, data in frames], kind)
+    rows = np.array(
+        [(1, number, 0, len(data), len(data), list(data.ljust(8, b"\0"))) for _, number, data in frames], kind
+    )
     source = Source("CAN", "CAN", "", Source.SOURCE_BUS, Source.BUS_TYPE_CAN)
     signal = Signal(rows, np.array([time for time, _, _ in frames]), name="CAN_DataFrame", source=source)
     from asammdf import MDF

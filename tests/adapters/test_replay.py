@@ -42,13 +42,14 @@ def test_each_recording_is_a_case_in_the_units_of_the_architecture(project, run)
     from asammdf import Signal
 
     folder = project.folder / "replay"
-    json_mcap(folder / "a.mcap", [("/a", t, {"v": 20 if t == 3 else 10}) for t in TIMES])
+    json_mcap(folder / "a.mcap", [("/a", t, {"v": 20 if t > 3 else 10}) for t in [*TIMES, 3.05]])
     mdf(folder / "b.mf4", ("g", [Signal(TIMES * 0 + 36, TIMES, "km/h", "VehSpd")]))
     json_mcap(folder / "gap.mcap", [("/a", t, {"v": 1}) for t in [*TIMES, *(TIMES + 9)]])
     whole = json_mcap(folder / "cut.mcap", [("/a", t, {"v": 1}) for t in TIMES]).read_bytes()
     (folder / "cut.mcap").write_bytes(whole[:-9])
-    cases = run("[a.mcap, b.mf4, gap.mcap, cut.mcap]", "inputs['sensed']")
-    assert [case["verdict"] for case in cases] == ["fail", "pass", "error", "error"], cases[0]["reason"]
+    json_mcap(folder / "late.mcap", [("/b", 0, {}), *(("/a", t + 8, {"v": 1}) for t in TIMES)])
+    cases = run("[a.mcap, b.mf4, gap.mcap, cut.mcap, late.mcap]", "max(0, inputs['sensed'])")
+    assert [case["verdict"] for case in cases] == ["fail", "pass", "error", "error", "error"], cases[0]["reason"]
     assert "cut short" in cases[3]["reason"]
     assert "The loop was open" in (project.folder / "out/index.html").read_text()
     json_mcap(folder / "a.mcap", [("/a", t, {"v": 10}) for t in TIMES])

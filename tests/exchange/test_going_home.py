@@ -101,6 +101,8 @@ def test_an_export_keeps_all_of_the_source_and_adds_what_is_new():
     exported("r.yaml", "home.reqif")
     exported("r.yaml", "home.reqif", {"o1": Status("fail")})
     assert identifiers("home.reqif") == found
+    exported("back.yaml", "again.reqif")
+    assert identifiers("again.reqif") == found
 
 
 def test_two_projects_share_no_identifier_and_a_moved_one_keeps_its_own():

@@ -70,3 +70,13 @@ def test_the_sheets_of_doorstop():
         'uid,level,text,links,active\nS1,1.0,A shall.,,True\nS2,1.1,B shall.,,False\nT1,2,C shall.,"S1:0a-b=\nS2",True'
     )
     assert (items["T1"]["parent"], items["S2"]["under"], items["S2"]["normative"]) == (["S1", "S2"], "S1", False)
+
+
+def test_groups_above_the_header_chapters_and_a_header_that_comes_again():
+    items = imported(
+        ",,Field,,Road,\nID,Text,Min,Max,Min,Max\n2 Spraying,,,,,\nA,It shall go.,1,3,2,8\nText,ID,,,,\nIt shall stop.,B,,,,",
+        ["C1:D1", "E1:F1", "A3:F3"],
+    )
+    assert items["2 Spraying"] == {"title": "2 Spraying", "normative": False}
+    assert items["A"]["attributes"] == {"Field Min": "1", "Field Max": "3", "Road Min": "2", "Road Max": "8"}
+    assert items["B"] == {"text": "It shall stop."}

@@ -90,7 +90,7 @@ def test_what_a_model_becomes():
     assert items["Limit"]["normative"] is False
     assert items["S 1"]["text"] == "The rover shall be safe; even { here }."
     assert items["R1"].items() >= {"title": "slow", "text": "The value shall stay low.", "parent": ["S 1"]}.items()
-    assert items["R1"]["attributes"] == {"most": "2 [m/s]", "require constraint": "v <= most"}
+    assert items["R1"]["attributes"] == {"where": "most = 2 [m/s]", "require constraint": "v <= most"}
     assert (items["R1"]["implemented_by"], items["R2"]["parent"]) == (["wheels"], ["S 1"])
     assert [items["R3"][key] for key in ("parent", "implemented_by", "verified_by")] == [["R2"], ["eye"], ["V1"]]
     assert nx.has_path(graph(), ("component", "wheels"), ("component", "eye"))
@@ -189,3 +189,24 @@ def test_the_reference_project_comes_back_with_the_same_trace_graph(project):
         assert nx.utils.graphs_equal(graph(architecture=file), trace_graph(whole, architecture)), file
     back = read_specification([Path("r.yaml")], Problems())
     assert [(r.id, r.title, r.text) for r in back.requirements] == [(r.id, r.title, r.text) for r in whole.requirements]
+
+
+def test_each_usage_is_verified_by_itself():
+    items, said = imported(
+        """package P { part p;
+        requirement def Stop { requirement inTime { doc /* It shall be quick. */ } }
+        requirement <A> person : Stop; requirement <B> fence : Stop;
+        verification def Trial { objective { verify person.inTime; } }
+        verification <T1> dry : Trial; verification <T2> wet : Trial;
+        comment about fence /* By day. */ not satisfy fence by p; }"""
+    )
+    children = {item["parent"][0]: item for item in items.values() if "parent" in item}
+    assert (children["A"]["verified_by"], children["B"].get("verified_by")) == (["T1", "T2"], None)
+    assert (children["B"]["text"], children["Stop"]["normative"]) == ("It shall be quick.", False)
+    assert "Skipped 1 comment: By day." in said
+    assert (items["B"]["attributes"], items["B"].get("implemented_by")) == ({"not satisfied by": "p"}, None)
+
+
+def test_a_changed_value_makes_links_suspect():
+    imported(MODEL)
+    assert "suspect until vv review, in: R1" in imported(MODEL.replace("most = 2", "most = 1"))[1]

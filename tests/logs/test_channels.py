@@ -281,3 +281,17 @@ def test_ditto_marks_swallow_no_row_of_a_table():
     write_log("d.csv", "time,v,note", "0,1,dry", '1,2,"', '2,99,"', "3,1,")
     with pytest.raises(BadInput, match=r"d.csv:3: a lone quote"):
         verdicts("d.csv", "max(v) < 50")
+
+
+def test_a_frame_that_is_too_short_gives_no_value():
+    log = can_mdf("can.mf4", [(t, 256, b"\1\0" if t == 2 else bytes(8)) for t in TIMES])
+    Path("car.dbc").write_text(DBC)
+    own = SignalsFile(dbc=((Path("car.dbc"), 0),))
+    assert verdicts(log, "always(Speed < 1 km/h)", "always(Gear == 0)", signals=own) == ["pass", "inconclusive"]
+
+
+def test_two_samples_or_a_stamp_that_sticks_do_not_cover_a_recording():
+    log = json_mcap("a.mcap", [("/a", 0, {"z": 1}), ("/a", 5, {"z": 1})])
+    assert verdicts(log, "always(a_z < 2)") == ["inconclusive"]
+    log = ros_bag("drive", [("/t", t, temperature(1.0, 100 + min(t, 2))) for t in TIMES])
+    assert verdicts(log, "always(t_temperature < 2)", time="header.stamp") == ["inconclusive"]

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 
+from vv.base.problems import BadInput, Location
 from vv.base.tables.table import Table, tidy
 from vv.exchange import names
 from vv.exchange.items import Remarks
@@ -23,7 +25,12 @@ def straightened(table: Table, mapping: Mapping[str, str], remarks: Remarks) -> 
     """With one row of names, and a row for each item."""
     header, place = list(table.header), f" of {table.sheet}" if table.sheet else ""
     if sum(map(bool, table.above)) > 1:
-        header = [own or upper for own, upper in zip(header, [*table.above, *[""] * len(header)], strict=False)]
+        above = [*table.above, *[""] * len(header)]
+        groups = itertools.accumulate(above, lambda left, own: own or left)
+        header = [
+            f"{group} {own}".strip() if own and table.header.count(own) > 1 else own or upper
+            for own, upper, group in zip(header, above, groups, strict=False)
+        ]
     rows = list(zip(table.lines, table.rows, strict=True))
     for _ in range(_MOST_HEADER_ROWS):
         if len(rows) < 2 or not _is_header_too(rows[0][1], header, mapping):
@@ -32,8 +39,19 @@ def straightened(table: Table, mapping: Mapping[str, str], remarks: Remarks) -> 
         remarks.add("Read as part of the header", f"line {line}{place}")
         header = _joined(header, list(map(tidy, cells)))
     main = _main_columns(header, mapping)
+    order: list[int | None] | None = None  # of the columns, below a header that is repeated
     kept: list[tuple[int, list[str]]] = []
     for line, cells in rows:
+        named = list(map(tidy, cells))
+        if sum(name in header and names.is_usual(name) for name in set(named)) > 1 and not names.says_shall(
+            " ".join(named)
+        ):
+            if not set(filter(None, named)) <= set(header):
+                message = "a second table begins here, with other columns"
+                raise BadInput.at(Location.of(table.path, line), message, "give each table a sheet of its own")
+            order = [named.index(name) if name and name in named else None for name in header]
+            continue
+        cells = cells if order is None else ["" if at is None else cells[at] for at in order]
         if _is_total(cells, main):
             remarks.add("Left out, as a row of totals", f"line {line}{place}")
         elif kept and "id" in main and (line, main["id"]) in table.filled:  # one item, drawn over several rows

@@ -160,6 +160,8 @@ def _item(name: str, row: _Row, fields: dict[str, str], known: Mapping[str, str]
     text = rich.text if rich else text
     only_title = "text" in fields and not text and not names.says_shall(title)
     is_heading = only_title and ("heading" in fields.get("title", "").lower() or ("id" in fields and not cell("id")))
+    if sum(map(len, row.values())) == 1 and " " in cell("id") and not names.says_shall(cell("id")):
+        title, is_heading = cell("id"), True  # a chapter, written across the row
     normative = names.is_normative(cell("normative"), tidy(cell("type")), is_heading)
     if not normative and not cell("normative") and names.says_shall(text):
         remarks.add('Taken for notes by their type, though they say "shall"', name)

@@ -11,6 +11,7 @@ from vv.checks.resolve import names_used
 from vv.checks.terms import Definition
 from vv.exchange.items import Status
 from vv.project.requirements.specification import Specification
+from vv.project.requirements.suspects import terms_of
 from vv.store.describing import requirement_texts, verifier_texts
 from vv.store.level_names import design_name
 from vv.store.results import CaseResult, Results
@@ -59,7 +60,12 @@ def _meanings(requirements: Iterable[RequirementText], methods: Mapping[str, obj
         for parent in r.parents:
             children[parent].add(r.id)
     return {
-        r.id: (r.title.split(), r.text.split(), {name: methods[name] for name in r.verified_by}, children[r.id])
+        r.id: (
+            r.title.split(),
+            [*r.text.split(), *terms_of(r.attributes)],
+            {name: methods[name] for name in r.verified_by},
+            children[r.id],
+        )
         for r in listed
     }
 

@@ -51,6 +51,8 @@ def _log(source: str, signal: str, options: LogOptions, say: Callable[[str], Non
     if np.count_nonzero(np.isfinite(log.signals[signal])) < 2:
         raise BadInput.at(source, f'"{signal}" has fewer than two values, so there is nothing to compare')
     rows = log.sampled.get(signal, slice(None))
+    if (covered := float(np.ptp(log.time[rows]))) < 0.9 * log.length:
+        say(f"Warning: {signal} covers only {covered:g} s of the {log.length:g} s of {source}")
     return Log(log.time[rows], {signal: log.signals[signal][rows]}, log.units)
 
 

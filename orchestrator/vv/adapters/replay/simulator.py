@@ -36,10 +36,15 @@ _SLACK = 1e-7  # s: a sample that is due at a step is not put off by rounding
 class _Track:
     series: Series
     value_of: Callable[[float], Any]
+    name: str
+    recorded: frozenset[float]  # the times at which it was recorded with no value
 
     def at(self, time: float) -> Any:
         row = int(np.searchsorted(self.series.time, time + _SLACK, "right")) - 1
-        return self.value_of(float(self.series.values[row]) if row >= 0 else math.nan)
+        value = float(self.series.values[row]) if row >= 0 else math.nan
+        if math.isnan(value) and float(self.series.time[row]) not in self.recorded:
+            raise CannotSimulate(f'the recording has a gap in "{self.name}"')  # a component might not mind
+        return self.value_of(value)
 
 
 class Replay:
@@ -64,10 +69,10 @@ class Replay:
         self._step, self._index = case.step, 0
         if self._start + case.step > self._end + _SLACK:
             raise CannotSimulate(f"{scenario.log} ends at {self._end - origin:g} s, before the replay's first step")
-        if (skipped := self._start - origin) > scenario.start + case.step:
-            warnings.append(
-                f"The replay begins {amount(skipped, 's')} into {scenario.log}, once every signal has begun."
-            )
+        for name, times in own.items():
+            if times.size and times[0] - origin - scenario.start > self._settings.max_gap * usual_step(np.diff(times)):
+                late = f'"{name}" begins only {amount(float(times[0]) - origin, "s")} into {scenario.log}'
+                raise CannotSimulate(f"{late}; to leave that time out, give the scenario a start")
         if (left := self._end - self._start - case.steps * case.step) > case.step:
             warnings.append(f"The last {amount(left, 's')} of {scenario.log} come after the matrix's stop.")
         if faster := [name for name, times in own.items() if 0 < usual_step(np.diff(times)) < case.step / 1.1]:
@@ -83,7 +88,7 @@ class Replay:
     def _state(self) -> dict[str, Any]:
         time = self._start + self._index * self._step
         signals = {name: track.at(time) for name, track in self._tracks.items()}
-        return signals | ({"done": END} if time + self._step > self._end + _SLACK else {})
+        return signals | ({"done": END} if time + _SLACK >= self._end else {})
 
     def _load(self, name: str, units: dict[str, str]) -> tuple[Log, list[str]]:
         settings = self._settings
@@ -102,13 +107,19 @@ class Replay:
         for signal in clashes:
             raise CannotSimulate(f'"{signal}" is in {log.units[signal]} in {name}, and not like {units[signal]}')
         log = log.only(units)
+        empty = {s: log.time[np.isnan(own) & log.sampled.get(s, True)].tolist() for s, own in log.signals.items()}
         timeline = Timeline(log, settings.max_gap)
         for signal, unit in units.items():
-            self._tracks[signal] = _Track(timeline.series(signal), _reader(signal, unit, log, file))
+            self._tracks[signal] = _Track(
+                timeline.series(signal), _reader(signal, unit, log, file), signal, frozenset(empty[signal])
+            )
         bare = [
             f"{signal} in {unit}" for signal, unit in numbers.items() if signal in recording.unitless and unit != "1"
         ]
-        return log, [f"The recording states no unit, so vv took {some_of(bare)}."] if bare else []
+        warnings = [f"The recording states no unit, so vv took {some_of(bare)}."] if bare else []
+        if partly := [signal for signal in numbers if empty[signal]]:
+            warnings.append(f"Some samples of {some_of(partly)} have no value, and were replayed as NaN.")
+        return log, warnings
 
 
 def _reader(signal: str, unit: str, log: Log, file: LogFile) -> Callable[[float], Any]:

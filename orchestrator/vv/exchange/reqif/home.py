@@ -5,6 +5,7 @@ All that the document holds stays as it is. vv adds its own attributes, items an
 
 from __future__ import annotations
 
+import collections
 import copy
 import re
 from collections.abc import Iterable, Mapping
@@ -43,7 +44,7 @@ class Home:
 
     documents: dict[str, _Element]
     files: dict[str, bytes]
-    items: dict[str, Item]  # by identifier
+    items: list[tuple[Item, _Element]]
 
 
 def _parsed(content: bytes, path: Path) -> _Element:
@@ -59,8 +60,15 @@ def read_home(path: Path, content: bytes, mapping: Mapping[str, str]) -> Home | 
         documents = {name: _parsed(text, path) for name, text in texts.items()}
     except etree.XMLSyntaxError:
         return None
-    by_identifier = {item.foreign_id: item for item in items if item.foreign_id}
-    return Home(documents, files, by_identifier) if len(by_identifier) == len(items) else None
+    elements: dict[str, list[_Element]] = collections.defaultdict(list)
+    for root in documents.values():
+        own = {tidy(element.get("IDENTIFIER", "")): element for element in root.iter("{*}SPEC-OBJECT")}
+        for identifier, element in own.items():  # two documents may use the same one
+            elements[identifier].append(element)
+    pairs = [
+        (item, elements[item.foreign_id].pop(0)) for item in items if item.foreign_id and elements[item.foreign_id]
+    ]
+    return Home(documents, files, pairs) if len(pairs) == len(items) else None
 
 
 def _reference(element: _Element, tag: str) -> str:
@@ -92,6 +100,7 @@ class _Patch:
     def __init__(self, homes: list[Home], own: _Element, project: str, remarks: Remarks) -> None:
         self.roots = [root for home in homes for root in home.documents.values()]
         self.theirs, self.ours = _identified(self.roots), _identified([own])
+        self._each = {root: _identified([root]) for root in self.roots}
         self.own, self.project, self.remarks = own, project, remarks
         self.now = own.findtext(".//{*}CREATION-TIME")
 
@@ -108,14 +117,17 @@ class _Patch:
             if there is None:
                 self.bring(reference.text, section, root)
 
-    def update(self, item: Item, was: Item, identifier: str) -> None:
-        target, source = self.theirs[was.foreign_id], self.ours[identifier]
+    def update(self, item: Item, was: Item, target: _Element, identifier: str) -> None:
+        source = self.ours[identifier]
+        self.theirs |= self._each[target.getroottree().getroot()] if self.roots[1:] else {}
         values = {self.ours[_reference(own, "DEFINITION")].get("LONG-NAME"): own for own in source.find("{*}VALUES")}
         kind = self.theirs.get(_reference(target, "TYPE"))
         if kind is None:
             self.remarks.add("Not updated, as the imported file does not define their type", item.id)
             return
-        defined = {tidy(own.get("LONG-NAME", "")): own for own in kind.iterfind("{*}SPEC-ATTRIBUTES/*")}
+        used = (self.theirs.get(_reference(value, "DEFINITION")) for value in target.iterfind("{*}VALUES/*"))
+        known = [*kind.iterfind("{*}SPEC-ATTRIBUTES/*"), *(own for own in used if own is not None)]
+        defined = {tidy(own.get("LONG-NAME", "")) or own.get("IDENTIFIER"): own for own in known}
         fields = names.assign(defined, {})
         changes = {name: name for name in _ALWAYS}
         changes |= {"Normative": fields.get("normative", "Normative")} if item.normative != was.normative else {}
@@ -170,7 +182,11 @@ class _Patch:
             etree.SubElement(_child(new, "THE-VALUE"), "{http://www.w3.org/1999/xhtml}div").text = xml_safe(text)
         elif kind == "ENUMERATION":
             datatype = self.theirs.get(_reference(definition, "TYPE"), ())
-            known = {e.get("LONG-NAME"): e.get("IDENTIFIER") for own in datatype for e in own.iter("{*}ENUM-VALUE")}
+            known = {
+                e.get("LONG-NAME") or e.get("IDENTIFIER"): e.get("IDENTIFIER")
+                for own in datatype
+                for e in own.iter("{*}ENUM-VALUE")
+            }
             for label in [text] if text in known else text.split(", "):
                 if label not in known:
                     return None
@@ -208,30 +224,43 @@ def patched(homes: list[Home], bundle: Bundle, exported: bytes, project: str, re
     """Change the homes' documents. `exported` is what vv would write of the bundle if it had no home."""
     own = _parsed(exported, Path())
     patch = _Patch(homes, own, project, remarks)
-    before = {identifier: item for home in homes for identifier, item in home.items.items()}
+    waiting = [pair for home in homes for pair in home.items]
+    before = [item for item, _ in waiting]
     ours = dict(
-        zip((item.id for item in bundle.items), (e.get("IDENTIFIER") for e in own.iter("{*}SPEC-OBJECT")), strict=True)
+        zip((i.id for i in bundle.items), (e.get("IDENTIFIER") for e in own.iter("{*}SPEC-OBJECT")), strict=True)
     )
-    ids = {item.id: item.foreign_id if item.foreign_id in before else ours[item.id] for item in bundle.items}
+    counts = collections.Counter(item.foreign_id for item in before)
+
+    def key(item: Item) -> tuple[str, str]:
+        return item.foreign_id, item.id if counts[item.foreign_id] > 1 else ""
+
+    places = {key(was): (was, element) for was, element in waiting}
+    ids = {item.id: item.foreign_id if key(item) in places else ours[item.id] for item in bundle.items}
     for item in bundle.items:
-        if item.foreign_id in before:
-            patch.update(item, before[item.foreign_id], ours[item.id])
+        if key(item) in places:
+            patch.update(item, *places.pop(key(item)), ours[item.id])
         else:
+            ids[item.id] = ours[item.id]
             patch.add(ids[item.id], ids.get(item.under))
-    if absent := [item.id for identifier, item in before.items() if identifier not in ids.values()]:
-        remarks.add("Exported as they were imported, though the project no longer has them", *absent)
+    if places:
+        remarks.add(
+            "Exported as they were imported, though the project no longer has them",
+            *(was.id for was, _ in places.values()),
+        )
     renamed = {ours[name]: identifier for name, identifier in ids.items()}
-    homes_of = {item.id: identifier for identifier, item in before.items()}
-    parents = {(identifier, homes_of.get(name)) for identifier, item in before.items() for name in item.parents}
-    known = {link.foreign_id for item in before.values() for link in item.links if link.foreign_id}
+    homes_of = {item.id: item.foreign_id for item in before}
+    parents = {(item.foreign_id, homes_of.get(name)) for item in before for name in item.parents}
+    known = {link.foreign_id for item in before for link in item.links if link.foreign_id}
+    made = {(item.foreign_id, link.type, homes_of.get(link.to)) for item in before for link in item.links}
     for link in own.iter("{*}SPEC-RELATION"):
         ends = [link.find(f"{{*}}{end}/*") for end in ("SOURCE", "TARGET")]
         for end in ends:
             end.text = renamed[end.text]
-        is_parent = patch.ours[_reference(link, "TYPE")].get("LONG-NAME") == "Parent"
+        kind = patch.ours[_reference(link, "TYPE")].get("LONG-NAME")
         stated = {link.get("IDENTIFIER"), *(value.get("THE-VALUE") for value in link.iterfind("{*}VALUES/*"))}
         is_there = link.get("IDENTIFIER") in patch.theirs or not known.isdisjoint(stated)
-        if not is_there and not (is_parent and (ends[0].text, ends[1].text) in parents):
+        is_there = is_there or (ends[0].text, kind, ends[1].text) in made
+        if not is_there and not (kind == "Parent" and (ends[0].text, ends[1].text) in parents):
             patch.bring(link.get("IDENTIFIER"), "SPEC-RELATIONS", patch.theirs[ends[0].text].getroottree().getroot())
 
 

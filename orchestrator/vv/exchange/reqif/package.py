@@ -58,7 +58,11 @@ def reqif_file(bundle: Bundle, out: Path, now: datetime.datetime, remarks: Remar
     project = project_identity(bundle.sources[0].parent, remarks)
     documents, files = {f"{out.stem}.reqif": write_reqif(bundle, now, project)}, bundle.files
     is_plain = out.suffix.lower() == ".reqif"
-    if homes := _homes(bundle.sources, remarks):
+    homes = _homes(bundle.sources, remarks)
+    identifiers = [item.foreign_id for home in homes for item, _ in home.items]
+    if is_plain and len(set(identifiers)) < len(identifiers):
+        remarks.add("Exported as a new module, as its documents share identifiers; a .reqifz keeps them apart")
+    elif homes:
         patched(homes, bundle, documents.popitem()[1], project, remarks)
         roots = [(name, root) for home in homes for name, root in home.documents.items()]
         taken: set[str] = set()

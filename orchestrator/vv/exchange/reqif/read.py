@@ -72,6 +72,9 @@ def read_reqif(path: Path, content: bytes, mapping: Mapping[str, str], remarks: 
     loose = [(start, replace(link, to=end.id) if end else link) for file in files for start, link, end in file.loose]
     title = title or tidy(files[0].root.findtext(".//REQ-IF-HEADER/TITLE") or "")
     is_ours = all(reference(found.element, "TYPE").startswith(OWN) for _, found in ordered)
+    if not is_ours:  # an export goes back into this document, where vv's own items have their places too
+        pairs = zip(items, ordered, strict=True)
+        items = [replace(item, foreign_id=item.foreign_id or found.identifier) for item, (_, found) in pairs]
     return Bundle(title, items, attachments, loose, original=b"" if is_ours else content)
 
 

@@ -11,6 +11,7 @@ from vv.exchange.sysml.parsing import Element, Name
 
 T = TypeVar("T", bound=Hashable)
 OWN_METADATA = "vv"
+_DEEPEST_COPY, _MOST_COPIES = 10, 100_000
 _LONGEST_CHAIN = 40  # of names that are defined by other names
 
 
@@ -45,7 +46,7 @@ class Namespaces:
         """Its types, and what it specialises, redefines or refers to."""
         names = [name for own in element.related.values() for name in own]
         names += [element.target] if element.target and element.kind != "import" else []
-        return [found for name in names if (found := self.target(element, name))]
+        return [*filter(None, (element.copied, *(self.target(element, name) for name in names)))]
 
     def lineage(self, element: Element) -> list[Element]:
         """Itself, and all that it inherits from, nearest first."""
@@ -76,6 +77,27 @@ class Namespaces:
                         yield found
                     else:
                         waiting += [found, *(found.walk() if line.rest else ())]  # as in P::**
+
+
+def with_inherited_requirements(root: Element) -> Namespaces:
+    """Each usage gets its own copy of the nested requirements that it inherits, so that each is verified by itself."""
+    for _ in range(_DEEPEST_COPY):
+        names, copies = Namespaces(root), []
+        for usage in (e for e in root.walk() if "requirement" in (e.kind, e.declares) and not e.is_definition):
+            if usage.related.get("::>") or any(owner.kind in ("satisfy", "verify") for owner in usage.owners()):
+                continue
+            taken = {base for own in usage.members for base in names.lineage(own)}
+            taken.update(base for owner in (usage, *usage.owners()) for base in names.lineage(owner))
+            labels = {own.label for own in usage.members}
+            for inner in (own for base in names.lineage(usage)[1:] if base.is_definition for own in base.members):
+                if inner.kind == "requirement" and inner.name and inner not in taken and inner.name not in labels:
+                    labels.add(inner.name)
+                    copies.append((usage, Element("requirement", inner.line, usage, name=inner.name, copied=inner)))
+        if not copies or len(copies) > _MOST_COPIES:
+            break
+        for usage, copy in copies:
+            usage.members.append(copy)
+    return Namespaces(root)
 
 
 def own_metadata(element: Element) -> dict[str, str] | None:

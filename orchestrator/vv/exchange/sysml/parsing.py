@@ -55,6 +55,7 @@ class Element:
     body: str = ""  # the expression that ends its body, likewise
     doc: str = ""
     members: list[Element] = field(default_factory=list, repr=False)
+    copied: Element | None = field(default=None, repr=False)  # the member of a definition that it stands for in a usage
 
     @property
     def label(self) -> str:
@@ -131,6 +132,8 @@ class _Parser:
                 first = next((own.mark for own in head if own.mark not in _PREFIXES), "")
                 if first == "doc":
                     owner.doc = f"{owner.doc}\n\n{prose_of(token.text)}".strip()
+                elif not head or first in ("comment", "rep", "language", "locale"):
+                    owner.members.append(Element("comment", token.line, owner, value=prose_of(token.text)))
                 head = [] if first in ("doc", "comment", "rep", "language", "locale") else head
                 continue
             if token.mark in _CLOSERS or (waiting and token.mark == "{"):

@@ -14,7 +14,7 @@ from vv.base.problems import BadInput
 from vv.base.text import decode
 from vv.exchange.items import Bundle, Item, Relation, Remarks, add_attribute, attach
 from vv.exchange.resolve_links import definitions_of
-from vv.exchange.sysml.naming import Namespaces, id_options, ids_for, own_metadata
+from vv.exchange.sysml.naming import id_options, ids_for, own_metadata, with_inherited_requirements
 from vv.exchange.sysml.parsing import Element, name_at, parse
 from vv.exchange.sysml.parts import Structure
 from vv.exchange.sysml.write import as_read_back
@@ -40,13 +40,14 @@ def read_sysml(path: Path, content: bytes, mapping: Mapping[str, str], remarks: 
 
 class _Model:
     def __init__(self, root: Element, path: Path, remarks: Remarks) -> None:
-        self._path, self._remarks, self._names = path, remarks, Namespaces(root)
+        counts = collections.Counter(map(_kind, root.walk()))
+        remarks.add(f"The model has {listing([f'{counts[kind]:,} {kind}' for kind in _COUNTED])}")
+        self._path, self._remarks, self._names = path, remarks, with_inherited_requirements(root)
         self._all = list(root.walk())
         self._used: set[Element] = set()
-        counts = collections.Counter(map(_kind, self._all))
-        remarks.add(f"The model has {listing([f'{counts[kind]:,} {kind}' for kind in _COUNTED])}")
         own = [e for e in self._all if "requirement" in (e.kind, e.declares) and not self._only_refers(e)]
-        cases = list(dict.fromkeys(case for e in self._all if e.kind == "verify" and (case := _case_of(e))))
+        self._objectives = self._cases_by_verify()
+        cases = list(dict.fromkeys(case for some in self._objectives.values() for case in some))
         taken: set[str] = set()
         self._ids = ids_for({e: id_options(e.short, e.path, e.kind) for e in (*own, *cases)}, taken)
         self._requirements, self._cases = dict.fromkeys(own), cases
@@ -54,10 +55,22 @@ class _Model:
         self._structure = Structure(self._names, path, taken, self._used, remarks)
         self._links: dict[tuple[Element, str], dict[str, None]] = collections.defaultdict(dict)
 
+    def _cases_by_verify(self) -> dict[Element, list[Element]]:
+        """The objective of a definition is that of each of its usages, unless one redefines it."""
+        usages = [e for e in self._all if e.kind == "verification" and not e.is_definition]
+        found = {}
+        for verify in (e for e in self._all if e.kind == "verify"):
+            if case := next((owner for owner in verify.owners() if owner.kind == "verification"), None):
+                heirs = [own for own in usages if case.is_definition and case in self._names.lineage(own)]
+                heirs = [own for own in heirs if not any(e.kind == "verify" and ":>>" in e.related for e in own.walk())]
+                found[verify] = heirs or [case]
+                self._used.add(case)
+        return found
+
     def _only_refers(self, element: Element) -> bool:
         """It stands for another requirement, as when satisfy binds the parts of a specification."""
         is_bound = element.owner is not None and any(owner.kind in _LINKS for owner in element.owners())
-        signs = ("::>", ":>>") if is_bound else ("::>",)
+        signs = ("::>", ":>>") if is_bound else ("::>",) if element.label or element.related.get(":") else (":>",)
         names = [name for sign in signs for name in element.related.get(sign, ())]
         return not element.doc and any(self._names.target(element, name) for name in names)
 
@@ -76,20 +89,26 @@ class _Model:
             above = (
                 self._meant(element.owner) if element.owner and element.owner.kind in ("requirement", *_LINKS) else None
             )
-            if element.kind == "satisfy" and "not" not in element.prefixes:
+            if element.kind == "satisfy":
                 by = name_at(element.rest, 1)[0] if element.rest and element.rest[0].mark == "by" else ()
                 parts = self._structure.named(element, by)
-                self._link(element, self._meant(element), "implemented_by", [part.id for part in parts])
-            elif element.kind == "verify" and (case := _case_of(element)):
-                self._link(element, self._meant(element), "verified_by", [self._ids[case]])
+                self._link(
+                    element,
+                    self._meant(element),
+                    "denied" if "not" in element.prefixes else "implemented_by",
+                    [part.id for part in parts],
+                )
+            elif cases := self._objectives.get(element):
+                self._link(element, self._meant(element), "verified_by", [self._ids[case] for case in cases])
             elif element.kind in ("requirement", "require") and above and element.declares != "constraint":
                 self._link(element, self._meant(element), "parents", [self._ids[above]])
             elif element.kind == "connection" and not element.is_definition:
                 self._derivation(element)
-        for usage in self._requirements:  # it has the nested requirements of its definition too
-            for base in self._names.lineage(usage)[1:]:
-                for inner in (own for own in base.members if own in self._requirements):
-                    self._link(inner, inner, "parents", [self._ids[usage]])
+        for usage in self._requirements:  # it requires what its definition does, where it has no copy of that
+            copied = {base for own in usage.members for base in self._names.lineage(own)}
+            for inner in (own for base in self._names.lineage(usage)[1:] for own in base.members if own not in copied):
+                if inner.kind == "requirement" or (inner.kind == "require" and inner.declares != "constraint"):
+                    self._link(inner, self._meant(inner), "parents", [self._ids[usage]])
 
     def _derivation(self, connection: Element) -> None:
         lineage = self._names.lineage(connection)
@@ -104,16 +123,21 @@ class _Model:
     def _item(self, element: Element, templates: set[Element], files: dict[str, bytes]) -> Item:
         lineage, name = self._names.lineage(element), self._ids[element]
         attributes: dict[str, str] = {}
+        values: dict[str, str] = {}
         for member in (member for own in lineage if own in self._requirements for member in own.members):
             if member.declares == "constraint":
                 add_attribute(attributes, f"{member.kind} constraint", member.body or member.doc or member.label)
             elif member.kind in ("attribute", "") and member.value and member.label:
-                attributes.setdefault(member.label, member.value)
+                values.setdefault(member.label, member.value)
             elif member.kind == "subject" and (types := member.related.get(":")):
                 attributes.setdefault("subject", types[0][-1])
             else:
                 continue
             self._used.add(member)
+        add_attribute(attributes, "where", "; ".join(f"{key} = {value}" for key, value in values.items()))
+        if denied := self._links[element, "denied"]:
+            attributes["not satisfied by"] = ", ".join(denied)
+            self._remarks.add("The model says that these are not satisfied, which has no bearing on verdicts", name)
         links = {key: tuple(self._links[element, key]) for key in ("parents", "implemented_by", "verified_by")}
         item = Item(
             name,
@@ -159,6 +183,7 @@ class _Model:
     def bundle(self) -> Bundle:
         self._follow_links()
         templates = {base for own in self._requirements for base in self._names.bases(own) if base.is_definition}
+        templates |= {own.copied for own in self._requirements if own.copied}
         files: dict[str, bytes] = {}
         items = [self._item(element, templates, files) for element in self._requirements]
         defined = {verifier.get("id") for verifier in definitions_of(items, self._path).get("verifiers", ())}
@@ -168,7 +193,9 @@ class _Model:
             if (name := self._ids[case]) not in defined
         ]
         if planned:
-            self._remarks.add("These verifiers are open until you give them a check", *(str(v["id"]) for v in planned))
+            self._remarks.add(
+                "These verifiers come in as open reviews; give each a check", *(str(v["id"]) for v in planned)
+            )
         self._name_what_is_skipped()
         packages = [own for own in self._names.root.members if own.kind == "package"]
         name = packages[0].label if len(packages) == 1 else ""
@@ -188,7 +215,3 @@ class _Model:
         for kind, names in sorted(skipped.items()):
             why = ", as an end is no requirement or part of this file" if kind in (*_LINKS, "require") else ""
             self._remarks.add(f"Skipped {len(names):,} {kind}{why}", *names)
-
-
-def _case_of(verify: Element) -> Element | None:
-    return next((owner for owner in verify.owners() if owner.kind == "verification"), None)

@@ -30,6 +30,7 @@ class LoggedChannel:
     words: Sequence[str] | None = None  # each sample as text, where the file has texts for its values
     wholes: Sequence[Any] | None = None  # each sample as a list, an image or a mapping
     lost: Sequence[float] = ()  # times at which the file says that a sample is missing
+    is_parameter: bool = False  # so it holds from its first sample to its last
 
     @property
     def count(self) -> int:

@@ -56,8 +56,10 @@ def joined(path: Path, signals: Mapping[str, Samples], span: tuple[float, ...] =
 
 def samples_of(channel: LoggedChannel, kind: Kind | None, path: Path) -> Samples:
     assert channel.times is not None
-    places = np.searchsorted(channel.times, channel.lost)
-    times = np.insert(channel.times, places, channel.lost) if places.size else channel.times
+    is_sparse = len(channel.times) == 2 and np.ptp(channel.times) > 1  # with no step to tell a gap by
+    lost = [float(channel.times.mean())] if is_sparse and not channel.is_parameter else channel.lost
+    places = np.searchsorted(channel.times, lost)
+    times = np.insert(channel.times, places, lost) if places.size else channel.times
     if prefers_words(channel, kind):
         if kind == "number":
             raise BadInput.at(path, f'"{channel.name}" holds text, and a check reads it as a number')

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import functools
+import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -58,6 +59,7 @@ class MdfFile(ChannelFile):
         ]
         self.span = (min(ends), max(ends)) if ends else None
         self._entries = _entries(mdf, is_decoded=False)
+        self._unsent: dict[str, Floats] = {}
         if _FRAMES in mdf and not options.signals.dbc:
             self.notes.append("it holds raw CAN frames, which --dbc FILE decodes")
 
@@ -73,6 +75,7 @@ class MdfFile(ChannelFile):
         databases = [(_database(path), bus) for path, bus in self.options.signals.dbc]
         self._open.append(self._open[0].extract_bus_logging({"CAN": databases}, ignore_value2text_conversion=False))
         entries = _entries(self._open[1], is_decoded=True)
+        self._unsent = _unsent(self._open[0], [database for database, _ in databases])
         self.notes += [] if entries else ["none of its CAN frames is in the DBC files"]
         return entries
 
@@ -100,7 +103,8 @@ class MdfFile(ChannelFile):
                     times = np.maximum.accumulate(np.nan_to_num(times))
                 if len(signal.samples) < mdf.groups[entry.group].channel_group.cycles_nr:
                     self.damage = self.damage or f'is cut short: "{entry.name}" lacks some of its records'
-                yield from _converted(entry, signal, times)
+                unsent = next((self._unsent[name] for name in entry.aliases if name in self._unsent), None)
+                yield from _converted(entry, signal, times, unsent)
 
 
 def _database(path: Path) -> Any:
@@ -114,6 +118,22 @@ def _database(path: Path) -> Any:
     if database is None or not database.frames:
         raise BadInput.at(path, "it describes no CAN message", "a DBC file has lines that start with BO_")
     return database
+
+
+def _unsent(mdf: Any, databases: Sequence[Any]) -> dict[str, Floats]:
+    """By message.signal, the times of the frames that were too short to hold it. The library decodes their padding."""
+    found: dict[str, Floats] = {}
+    for group, index in mdf.channels_db.get("CAN_DataFrame.DataLength", ()):
+        lengths = mdf.get(group=group, index=index)
+        ids = mdf.get(_FRAMES, group=group).samples & 0x1FFFFFFF
+        for frame in (frame for database in databases for frame in database.frames):
+            mask = 0x3FFFFFF & ~0xFF if frame.is_j1939 else 0x1FFFFFFF  # whatever its priority and sender
+            rows = np.flatnonzero((lengths.samples < frame.size) & (ids & mask == frame.arbitration_id.id & mask))
+            for signal in frame.signals if rows.size else ():
+                times = lengths.timestamps[rows[lengths.samples[rows] * 8 < signal.start_bit + signal.size]]
+                name = f"{frame.name}.{signal.name}"
+                found[name] = np.concatenate([found.get(name, np.empty(0)), times])
+    return found
 
 
 def _is_timed(mdf: Any, group: int) -> bool:
@@ -132,18 +152,22 @@ def _entries(mdf: Any, is_decoded: bool) -> list[_Entry]:
     titles = {n: getattr(group.channel_group, "acq_name", "") or f"group{n}" for n, group in enumerate(mdf.groups)}
     repeats = collections.Counter(channel.name for _, _, channel in found)
     titled = collections.Counter((titles[number], channel.name) for number, _, channel in found)
+    twins = collections.Counter(name for _, _, channel in found for name in channel.display_names)
     entries = []
     for number, index, channel in found:
         shown = sorted(channel.display_names, key=len, reverse=True)
         title = titles[number] if titled[titles[number], channel.name] == 1 else f"group{number}"
         name = shown[0] if is_decoded and shown else f"{title}.{channel.name}"
         name = channel.name if repeats[channel.name] == 1 and not is_decoded else name
+        if is_decoded and shown and twins[shown[0]] > 1:  # as in J1939, where each sender and priority has a group
+            frame = re.search(r"ID=(0x\w+)", mdf.groups[number].channel_group.comment)
+            name = f"{name}@{frame[1] if frame else number}"
         aliases = (channel.name, channel.name.partition("\\")[0], f"{title}.{channel.name}", *shown)
         entries.append(_Entry(mdf, number, index, name, tuple(dict.fromkeys(aliases))))
     return entries
 
 
-def _converted(entry: _Entry, signal: Any, times: Floats | None) -> Iterator[LoggedChannel]:
+def _converted(entry: _Entry, signal: Any, times: Floats | None, unsent: Floats | None) -> Iterator[LoggedChannel]:
     raw, conversion = signal.samples, signal.conversion
     if raw.dtype.names:  # the members of a structure are channels too, and an array comes with its axes
         if raw.dtype.names[0] != signal.name:
@@ -151,6 +175,8 @@ def _converted(entry: _Entry, signal: Any, times: Floats | None) -> Iterator[Log
         raw = raw[signal.name]
     unit = unit_named(signal.unit or getattr(conversion, "unit", "") or "")
     invalid = None if signal.invalidation_bits is None else np.asarray(signal.invalidation_bits, bool)
+    if unsent is not None:
+        invalid = np.isin(signal.timestamps, unsent) | (False if invalid is None else invalid)
     indexes = list(np.ndindex(raw.shape[1:]))
     for index in indexes[:_MOST_ELEMENTS]:
         values, words = _physical(raw[(slice(None), *index)], conversion)

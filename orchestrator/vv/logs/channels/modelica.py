@@ -58,7 +58,11 @@ class ModelicaResult(ChannelFile):
         times = np.array(self.span) if block == 1 else table[:, 0].astype(np.float64)
         unit = _UNIT.search(_lines(self._tables["description"][row : row + 1])[0])
         return LoggedChannel(
-            self._names[row], times, values[[0, -1]] if block == 1 else values, unit and unit_named(unit[1])
+            self._names[row],
+            times,
+            values[[0, -1]] if block == 1 else values,
+            unit and unit_named(unit[1]),
+            is_parameter=block == 1,
         )
 
 

@@ -34,9 +34,14 @@ class Suspect:
         return f'The link "{self.link}" is suspect: {self.cause}.' if self.link else f"Suspect: {self.cause}."
 
 
+def terms_of(attributes: Mapping[str, str]) -> list[str]:
+    """The attributes that are part of what a requirement asks, as SysML has them."""
+    return [attributes[name] for name in ("where", "require constraint", "assume constraint") if name in attributes]
+
+
 def fingerprint(item: Requirement | Verifier, definitions: Mapping[str, Definition]) -> str:
     """It is stored, so it must stay the same in every release."""
-    parts = [item.title, item.text]
+    parts = [item.title, item.text, *(terms_of(item.attributes) if isinstance(item, Requirement) else ())]
     match item.method if isinstance(item, Verifier) else None:
         case Check(text=text, max_gap=gap) as check:
             used = (

@@ -135,7 +135,9 @@ class TopicFile(ChannelFile):
 
     def _ends(self, topic: _Topic) -> tuple[int, int]:
         """Of the recording, on this topic's clock. That may run at another pace, as in a simulation."""
-        first, last, began, ended = min(topic.times), max(topic.times), min(topic.recorded), max(topic.recorded)
+        first, last = min(topic.times), max(topic.times)
+        pairs = list(zip(topic.times, topic.recorded, strict=True))  # a stamp may stick while the recording goes on
+        began, ended = max(at for time, at in pairs if time == first), min(at for time, at in pairs if time == last)
         pace = (last - first) / (ended - began) if ended > began else 1.0
         return first - round((began - (self.first or began)) * pace), last + round(
             ((self.last or ended) - ended) * pace
