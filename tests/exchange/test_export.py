@@ -100,7 +100,8 @@ def test_the_tools_own_identifiers_go_back_and_its_edits_come_in():
     send_out("out.yaml", "a.reqif")
     tree = etree.parse("a.reqif")
     assert [found.get("IDENTIFIER") for found in tree.iter("{*}SPEC-OBJECT")] == ["_3", "_1", "_2"]
-    (link,) = tree.iter("{*}SPEC-RELATION")
+    link, inward = tree.iter("{*}SPEC-RELATION")
+    assert inward.get("IDENTIFIER") == "_inward"
     assert [link.get("IDENTIFIER"), *(link.findtext(f"{{*}}{end}/*") for end in ("SOURCE", "TARGET"))] == [
         "_link",
         "_3",

@@ -74,7 +74,8 @@ def test_the_sheets_of_doorstop():
 
 def test_groups_above_the_header_chapters_and_a_header_that_comes_again():
     items = imported(
-        ",,Field,,Road,\nID,Text,Min,Max,Min,Max\n2 Spraying,,,,,\nA,It shall go.,1,3,2,8\nText,ID,,,,\nIt shall stop.,B,,,,",
+        ",,Field,,Road,\nID,Text,Min,Max,Min,Max\n2 Spraying,,,,,\n"
+        "A,It shall go.,1,3,2,8\nText,ID,,,,\nIt shall stop.,B,,,,",
         ["C1:D1", "E1:F1", "A3:F3"],
     )
     assert items["2 Spraying"] == {"title": "2 Spraying", "normative": False}

@@ -90,7 +90,7 @@ def test_what_a_model_becomes():
     assert items["Limit"]["normative"] is False
     assert items["S 1"]["text"] == "The rover shall be safe; even { here }."
     assert items["R1"].items() >= {"title": "slow", "text": "The value shall stay low.", "parent": ["S 1"]}.items()
-    assert items["R1"]["attributes"] == {"where": "most = 2 [m/s]", "require constraint": "v <= most"}
+    assert items["R1"]["attributes"] == {"bound values": "most = 2 [m/s]", "require constraint": "v <= most"}
     assert (items["R1"]["implemented_by"], items["R2"]["parent"]) == (["wheels"], ["S 1"])
     assert [items["R3"][key] for key in ("parent", "implemented_by", "verified_by")] == [["R2"], ["eye"], ["V1"]]
     assert nx.has_path(graph(), ("component", "wheels"), ("component", "eye"))

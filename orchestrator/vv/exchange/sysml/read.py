@@ -134,7 +134,7 @@ class _Model:
             else:
                 continue
             self._used.add(member)
-        add_attribute(attributes, "where", "; ".join(f"{key} = {value}" for key, value in values.items()))
+        add_attribute(attributes, "bound values", "; ".join(f"{key} = {value}" for key, value in values.items()))
         if denied := self._links[element, "denied"]:
             attributes["not satisfied by"] = ", ".join(denied)
             self._remarks.add("The model says that these are not satisfied, which has no bearing on verdicts", name)

@@ -36,7 +36,9 @@ class Suspect:
 
 def terms_of(attributes: Mapping[str, str]) -> list[str]:
     """The attributes that are part of what a requirement asks, as SysML has them."""
-    return [attributes[name] for name in ("where", "require constraint", "assume constraint") if name in attributes]
+    return [
+        attributes[name] for name in ("bound values", "require constraint", "assume constraint") if name in attributes
+    ]
 
 
 def fingerprint(item: Requirement | Verifier, definitions: Mapping[str, Definition]) -> str:
