@@ -1,5 +1,6 @@
 """`vv road fetch`, against a mock of the services on loopback."""
 
+import base64
 import json
 import threading
 import time
@@ -31,8 +32,9 @@ class Services(BaseHTTPRequestHandler):
 
     def answer(self, usual):
         self.server.asked.append(self.command)
+        self.server.logins.append(self.headers["Authorization"])
         status, headers, body = self.server.script.pop(0) if self.server.script else (200, {}, json.dumps(usual))
-        self.send_response(status if self.headers["User-Agent"].startswith("vv/") else 406)
+        self.send_response(status if self.headers["User-Agent"].startswith("vv/") else 406, self.server.reason)
         for header in headers.items():
             self.send_header(*header)
         self.end_headers()
@@ -47,6 +49,7 @@ def mock(monkeypatch, tmp_path):
     """Both addresses lead here. Waits are noted, and not waited."""
     server = HTTPServer(("127.0.0.1", 0), Services)
     server.script, server.asked, server.queries, server.waits = [], [], [], []
+    server.logins, server.reason = [], None
     server.height = lambda latitude: 800 + 5000 * (latitude - ORIGIN[0])
     server.url = f"http://127.0.0.1:{server.server_port}"
     monkeypatch.setenv("VV_OVERPASS_URL", f"{server.url}/api/interpreter")
@@ -106,3 +109,56 @@ def test_the_daily_limit_holds_across_commands(road, mock, monkeypatch):
 def test_a_bad_area_asks_for_nothing(road, mock):
     assert "SOUTH,WEST,NORTH,EAST" in road("fetch", "--area", "46,7,45,8", "--out", "area", expect=2).err
     assert not mock.asked
+
+
+def with_login(mock, password="hunter2", path="/api/interpreter"):
+    return mock.url.replace("://", f"://ada:{password}@") + path
+
+
+def assert_discreet(done):
+    stored = b"".join(path.read_bytes() for path in Path().rglob("*") if path.is_file())
+    assert "hunter" not in done.out + done.err and b"hunter" not in stored
+
+
+@pytest.mark.parametrize("password", ["hunter2", "hunter%2F2", "my@hunter:2"])
+def test_a_login_is_sent_and_never_shown_or_stored(road, mock, password):
+    plain = password.replace("%2F", "/")
+    mock.script += [(200, {}, json.dumps(overpass_answer(TOWN[:3]) | {"osm3s": {"for": f"ada {plain}"}}))]
+    heights = with_login(mock, password, "/v1/srtm30m?key=hunter3")
+    assert_discreet(road("fetch", *AREA, "--overpass", with_login(mock, password), "--heights", heights))
+    assert set(mock.logins) == {"Basic " + base64.b64encode(f"ada:{plain}".encode()).decode()}
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        (401, {}, ""),
+        (503, {}, ""),
+        (200, {}, json.dumps({"elements": [], "remark": "error: hunter2 and hunter3 have expired"})),
+        (302, {"Location": "gopher://bob:hunter4@127.0.0.1/"}, ""),
+    ],
+)
+def test_a_failure_shows_no_password_that_the_service_repeats(road, mock, answer):
+    mock.script, mock.reason = [answer] * 5, "No hunter2 here"
+    assert_discreet(road("fetch", *AREA, "--overpass", with_login(mock, path="/?token=hunter3"), expect=2))
+
+
+def test_a_login_does_not_follow_a_redirect(road, mock):
+    mock.script += [(302, {"Location": "/elsewhere?locations=0,0"}, ""), (200, {}, json.dumps(overpass_answer()))]
+    road("fetch", *AREA, "--overpass", with_login(mock), "--heights", "none")
+    assert [bool(login) for login in mock.logins] == [True, False]
+
+
+@pytest.mark.parametrize("password", ["hunter/2", "hunter#2", "hunter?2", "12/hunter", "[hunter]", "hunter\u2100"])
+def test_an_address_that_cannot_be_read_is_not_quoted(road, mock, password):
+    assert_discreet(road("fetch", *AREA, "--overpass", with_login(mock, password), expect=2))
+    assert not mock.asked
+
+
+@pytest.mark.parametrize("flag", [(), ("--pause",), ("--area",)])
+def test_an_address_in_the_wrong_place_is_not_quoted(road, mock, flag):
+    assert_discreet(road("fetch", *AREA, *flag, with_login(mock, "hunter 2,hunter,3,4"), expect=2))
+
+
+def test_a_space_in_an_address_does_not_show_its_key(road, mock):
+    assert_discreet(road("fetch", *AREA, "--overpass", f"{mock.url}/a b?key=hunter2", expect=2))

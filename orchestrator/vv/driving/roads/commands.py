@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
+from typer.core import TyperCommand
 
 from vv.base.problems import BadInput
 from vv.cli.output import AsJson, print_json, say, warn
+from vv.driving.roads.credentials import hidden
 
 if TYPE_CHECKING:
     from vv.driving.roads.road import Road
@@ -201,6 +203,22 @@ def fetch(
         say(f"Wrote {raster}.")
 
 
+class _DiscreetCommand(TyperCommand):
+    """A command whose usage errors, which quote the words given, show no password."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        words = list(args)
+        try:
+            return super().parse_args(ctx, args)
+        except Exception as error:
+            if isinstance(message := getattr(error, "message", None), str):
+                for word in words:
+                    message = message.replace(word, hidden(word))
+                vars(error)["message"] = hidden(message)
+            raise
+
+
 group = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Maps, OpenDRIVE and generated roads.")
-for _command in (info, route, export, check, generate, fetch):
+for _command in (info, route, export, check, generate):
     group.command()(_command)
+group.command(cls=_DiscreetCommand)(fetch)

@@ -17,11 +17,13 @@ from typing import Any, TypeVar
 
 from vv.base.problems import BadInput
 from vv.base.text import save
+from vv.driving.roads.credentials import authorization, hidden, public_address, without_login
 from vv.driving.roads.files import LIMIT
 from vv.version import __version__
 
 T = TypeVar("T")
 DAILY_REQUESTS = 1000  # Open Topo Data's limit; Overpass allows more
+_PAYLOADS = ("elements", "results")
 _TRIES = 5
 _BUSY = (429, 500, 502, 503, 504)
 _LONGEST_WAIT = 300.0  # s
@@ -43,25 +45,30 @@ class Client:
 
     def get(self, url: str, body: bytes | None, accept: Callable[[Any], T]) -> T:
         """`accept` reads the JSON answer or raises Unusable. Only accepted answers are cached."""
-        parts = urllib.parse.urlsplit(url)
-        place = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"  # with no key or password
-        kept = self.cache / f"{hashlib.sha256(url.encode() + (body or b'')).hexdigest()}.json"
+        place, bare = public_address(url), without_login(url)
+        kept = self.cache / f"{hashlib.sha256(bare.encode() + (body or b'')).hexdigest()}.json"
         if not self.fresh:
             with contextlib.suppress(OSError, ValueError, Unusable):
                 return accept(json.loads(kept.read_bytes()))
-        request = urllib.request.Request(url, body, {"User-Agent": f"vv/{__version__} (vv road fetch)"})
+        request = urllib.request.Request(bare, body, {"User-Agent": f"vv/{__version__} (vv road fetch)"})
+        if login := authorization(url):
+            request.add_unredirected_header("Authorization", login)
         for attempt in range(1, _TRIES + 1):
-            self._take_turn(parts.netloc, place)
+            self._take_turn(urllib.parse.urlsplit(bare).netloc, place)
             wait = self.pause * 2**attempt
             try:
                 with urllib.request.urlopen(request, timeout=_TIMEOUT) as response:
-                    data = response.read(LIMIT)
-                value = accept(json.loads(data))
+                    answer = json.loads(response.read(LIMIT))
+                if isinstance(answer, dict):  # a service may repeat the request in its remarks
+                    answer = {key: own if key in _PAYLOADS else hidden(own, url) for key, own in answer.items()}
+                value = accept(answer)
             except urllib.error.HTTPError as error:
-                cause, after = f"it answered {error.code} {error.reason}", error.headers.get("Retry-After", "")
+                cause = f"it answered {error.code} {hidden(str(error.reason), url)}"
+                after = error.headers.get("Retry-After", "")
                 error.close()
                 if error.code not in _BUSY:
-                    raise BadInput.at(place, cause, "check the address") from None
+                    hint = "check the user name and the password" if error.code == 401 else "check the address"
+                    raise BadInput.at(place, cause, hint) from None
                 wait = max(wait, float(after) if after.isdecimal() else 0)
                 if wait > _LONGEST_WAIT:
                     raise BadInput.at(place, cause, f"it asks for a wait of {wait:.0f} s: try again then") from None
@@ -69,10 +76,12 @@ class Client:
                 cause = str(error)
             except ValueError:
                 cause = "its answer is not whole JSON"
+            except http.client.InvalidURL:  # its text quotes a part of the address
+                raise BadInput.at(place, "this address, its proxy's or one that it leads to cannot be used") from None
             except (OSError, http.client.HTTPException) as error:
-                cause = f"the request failed: {getattr(error, 'reason', error)}"
+                cause = f"the request failed: {hidden(str(getattr(error, 'reason', error)), url)}"
             else:
-                save(kept, data)
+                save(kept, json.dumps(answer))
                 return value
             if attempt < _TRIES:
                 self.tell(f"{place}: {cause}; trying again in {wait:g} s")

@@ -14,6 +14,7 @@ import numpy as np
 from vv.base.extras import need_extra
 from vv.base.problems import BadInput
 from vv.base.text import save
+from vv.driving.roads.credentials import hidden
 from vv.driving.roads.download import DAILY_REQUESTS, Client, Unusable
 from vv.driving.roads.elevation import DEGREE
 from vv.driving.roads.line import Array
@@ -27,18 +28,28 @@ _BORDER = 2  # cells around the roads
 
 
 def parse_area(text: str) -> Area:
-    parts = text.split(",")
+    parts = hidden(text).split(",")
     if len(parts) == 4:
         (south, west), (north, east) = parse_place(parts[:2]), parse_place(parts[2:])
         if south < north and west < east:
             return south, west, north, east
-    raise ValueError(f'"{text}" is not SOUTH,WEST,NORTH,EAST in degrees, such as 42.50,1.51,42.52,1.54')
+    raise ValueError(f'"{hidden(text)}" is not SOUTH,WEST,NORTH,EAST in degrees, such as 42.50,1.51,42.52,1.54')
 
 
 def parse_address(text: str) -> str:
-    parts = urllib.parse.urlsplit(text)
-    if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
+    """No message quotes the text, which may hold a password."""
+    escape = "in a password, write / ? # @ [ ] and a space as %2F %3F %23 %40 %5B %5D and %20"
+    try:
+        parts = urllib.parse.urlsplit(text := text.strip())
+        port = parts.port
+        text.encode()
+    except ValueError:
+        raise ValueError(f"the address cannot be read: check its host and port; {escape}") from None
+    if parts.scheme not in ("http", "https") or not parts.hostname or port == 0:
         raise ValueError("expected an address that starts with http:// or https://")
+    # In user:12/34@host, the start of the password would pass for a port, and the rest for a path.
+    if ":" in parts.netloc and "@" in parts.path + parts.query + parts.fragment:
+        raise ValueError(f"it is unclear where the host begins: write a later @ as %40; {escape}")
     return text
 
 
