@@ -5,6 +5,8 @@ import pytest
 
 from driving.roads.made_maps import slope, write_map, write_raster
 from vv.cli.main import main
+from vv.driving.twin.simulator import Twin
+from vv.protocol.messages import Reset
 
 
 @dataclass
@@ -33,3 +35,14 @@ def road(tmp_path, monkeypatch, capsys):
         return done
 
     return run
+
+
+@pytest.fixture
+def first_warnings():
+    """What the twin warns of at the start of a case on a road."""
+
+    def start(road, *signals, **scenario):
+        state = Twin().reset(Reset({"road": road, **scenario}, {}, 0, 0.05, list(signals)))
+        return "\n".join(state.get("warnings", ()))
+
+    return start

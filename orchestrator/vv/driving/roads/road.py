@@ -29,6 +29,7 @@ class RoadLayout:
     lane_offset: Array  # of the lane to drive in, to the left of the centre
     speed_limit: Array  # m/s; NaN where the source gives none
     surface: Sequence[str]
+    oncoming_limit: Array | None = None  # for the other direction, where that is known
 
     @property
     def half_width(self) -> Array:
@@ -45,13 +46,17 @@ class Road:
     left_edge: Array  # m from the middle of the lane to the edge of the carriageway
     right_edge: Array
     speed_limit: Array
-    surface: tuple[str, ...]  # OpenStreetMap's words: asphalt, gravel, ...
+    surface: tuple[
+        str, ...
+    ]  # OpenStreetMap's words: asphalt, gravel, ...; or "friction 0.4", where a figure sets the grip
     layout: RoadLayout
     source_length: float  # before smoothing
     land: Land | None = None
     credit: str = ""
     geo_reference: str = ""  # a PROJ definition of x and y
     warnings: tuple[Problem, ...] = ()
+    friction: Array | None = None  # NaN where the source gives none
+    assumed_limit: float = 0.0  # m of the road on which the source gives no speed limit, and vv assumes one
 
     @property
     def max_grade(self) -> float:
@@ -115,7 +120,12 @@ def road_on(layout: RoadLayout, name: str, source_length: float, **rest: Any) ->
         source_length,
         **rest,
     )
-    for part in (road, lane, layout, layout.centre):  # cases share a cached road
+    return read_only(road)
+
+
+def read_only(road: Road) -> Road:
+    """Cases share a cached road."""
+    for part in (road, road.lane, road.layout, road.layout.centre):
         for field in fields(part):
             if isinstance(value := getattr(part, field.name), np.ndarray):
                 value.setflags(write=False)

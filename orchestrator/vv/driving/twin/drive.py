@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Collection
 from pathlib import Path
@@ -21,6 +22,7 @@ OFF_ROAD = 4.0  # m from the carriageway to the centre of mass, at which a case 
 UNKNOWN_SURFACE = "asphalt"
 _STRIDE, _PIECE = 4, 100  # samples between drawn points, and points in a piece, which must fit a value of the log
 _MOST_NOTES = 8
+_MOST_WARNINGS = 15  # leaves room for the case's other warnings
 
 
 def build_lane(road: Road, surface: str | None) -> Array:
@@ -31,7 +33,16 @@ def build_lane(road: Road, surface: str | None) -> Array:
     lane["width"], lane["speed_limit"] = road.lane_width, road.speed_limit
     lane["left_edge"], lane["right_edge"] = road.left_edge, road.right_edge
     lane["grip"] = [SURFACE_GRIP.get(surface or own, SURFACE_GRIP[UNKNOWN_SURFACE]) for own in road.surface]
+    if not surface:
+        lane["grip"] = np.where(np.isnan(stated := _stated_grip(road)), lane["grip"], stated)
     return lane
+
+
+def _stated_grip(road: Road) -> Array:
+    """The road's friction, or NaN. A friction of 1 leaves the grip to the surface: exports write it beside any."""
+    if road.friction is None:
+        return np.full(len(road.surface), math.nan)
+    return np.where(road.friction == 1, math.nan, road.friction)
 
 
 def placed_along(lane: Array, things: Array) -> Array:
@@ -64,7 +75,7 @@ class Drive:
         body["qw"], body["qx"], body["qy"], body["qz"] = cp * cy, -sp * sy, sp * cy, cp * sy
 
     def read(self, index: int) -> dict[str, Any]:
-        """The signals at step number `index`, with "done" where the drive is over."""
+        """The signals at step number `index`, with "warnings" at the first, and "done" where the drive is over."""
         off_road, upright = read_lane(self.body, self.wheels, self.lane, self._out)
         readings = dict(zip(LANE_READINGS, self._out.tolist(), strict=True))
         signals: dict[str, Any] = {name: readings[name] for name in self._asked}
@@ -73,6 +84,10 @@ class Drive:
             look_ahead(self.body, self.lane, readings["distance"], signals["preview"])
         if "road" in self.signals:
             signals["road"] = self._piece(index)
+        if not index and (warnings := self._warnings()):
+            more = len(warnings) - _MOST_WARNINGS
+            rest = [f"The road has {more} more warnings, which vv check lists."] if more > 0 else []
+            signals["warnings"] = [f"{warning}." for warning in warnings[:_MOST_WARNINGS]] + rest
         if upright < 0.2:
             signals["done"] = "overturned"
         elif off_road > OFF_ROAD:
@@ -99,8 +114,19 @@ class Drive:
         road = self.road
         title = f"{road.name}: {road.lane.length:,.0f} m, with grades up to {100 * road.max_grade:.1f} %."
         notes = [f"{title[:300]} {road.credit}".strip()]
-        unknown = sorted(set(road.surface) - SURFACE_GRIP.keys()) if not self.scenario.surface else []
-        warnings = [f"the surface {', '.join(unknown)} is not known, and grips as {UNKNOWN_SURFACE}"] if unknown else []
-        warnings += [f"{Path(warning.where.file).name}: {warning.message}" for warning in road.warnings]
+        warnings = self._warnings()
         notes += [f"Warning: {warning[:300]}." for warning in warnings[:_MOST_NOTES]]
         return notes + (["vv check lists further warnings."] if warnings[_MOST_NOTES:] else [])
+
+    def _warnings(self) -> list[str]:
+        """What the case assumes or leaves out of its road."""
+        road, stated, warnings = self.road, _stated_grip(self.road), []
+        if surface := self.scenario.surface:
+            if np.isfinite(stated).any():
+                warnings.append(f"The scenario's surface, {surface}, replaces the friction that the road gives")
+        elif unknown := set(itertools.compress(road.surface, np.isnan(stated))) - SURFACE_GRIP.keys():
+            warnings.append(f"The surface {', '.join(sorted(unknown))} is not known, and grips as {UNKNOWN_SURFACE}")
+        if road.assumed_limit and "speed_limit" in self.signals:
+            stretch = f"{road.assumed_limit:,.0f} m of the route"
+            warnings.append(f"The map gives no speed limit for {stretch}, so one is assumed from the kind of road")
+        return warnings + [f"{Path(warning.where.file).name}: {warning.message}" for warning in road.warnings]

@@ -10,6 +10,12 @@ from vv.driving.roads.line import Array
 from vv.driving.roads.opendrive.geometry import CubicPiece, Geometry, evaluate
 
 ENDS = ("predecessor", "successor")
+_CAR_LANES = frozenset(
+    {"driving", "bidirectional", "shared", "sliplane"}
+    | {"entry", "exit", "mwyentry", "mwyexit", "onramp", "offramp", "connectingramp"}
+)
+# What bears on driving and is not simulated: each with its line, and a text that goes on from "road 1".
+Unmodelled = tuple[tuple[int, str], ...]
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,19 @@ class Lane:
     speeds: tuple[tuple[float, float], ...] = ()
     borders: tuple[CubicPiece, ...] = ()  # the outer edge, where no width is given
     line: int = 0
+    frictions: tuple[tuple[float, float], ...] = ()  # NaN where a material gives none
+    direction: str = "standard"  # or reversed, or both
+    bars_cars: bool = False  # by an <access> rule, anywhere in the section
+    unmodelled: Unmodelled = ()
+
+    @property
+    def is_for_cars(self) -> bool:
+        """By its type."""
+        return self.kind.lower() in _CAR_LANES
+
+    @property
+    def is_two_way(self) -> bool:
+        return self.kind.lower() == "bidirectional" or self.direction == "both"
 
 
 @dataclass(frozen=True)
@@ -73,8 +92,9 @@ class Track:
     links: tuple[RoadLink | None, RoadLink | None] = (None, None)
     junction: str = "-1"
     keeps_left: bool = False
-    is_banked: bool = False
+    is_banked: bool = False  # by a superelevation
     line: int = 0
+    unmodelled: Unmodelled = ()
 
 
 @dataclass(frozen=True)
@@ -96,6 +116,7 @@ class Junction:
     id: str
     connections: tuple[JunctionConnection, ...]
     line: int = 0
+    unmodelled: Unmodelled = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -20,11 +21,30 @@ from vv.driving.roads.opendrive.document import (
     RoadLink,
     Section,
     Track,
+    Unmodelled,
 )
 from vv.driving.roads.opendrive.geometry import CubicPiece, Geometry, arc_lengths
 
 _SPEED_UNITS = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704}
 _LONGEST = 1e6  # m
+_CARS = frozenset({"passengercar", "autonomoustraffic", "autonomous traffic", "simulator", "throughtraffic"})
+_LEVEL = "and is driven as level across"
+# Elements that bear on driving and are not simulated, by their path from a road or a junction.
+_UNMODELLED: dict[tuple[str, ...], str] = {
+    ("lateralProfile", "crossSectionSurface"): f"is banked (crossSectionSurface), {_LEVEL}",
+    ("surface", "CRG"): f"has a CRG surface, whose banking, bumps and friction are not modelled, {_LEVEL}",
+    ("elevationGrid",): f"lies on a junction's elevation grid, whose banking is not modelled, {_LEVEL}",
+    **dict.fromkeys(
+        (("objects", "object"), ("objects", "objectReference")),
+        "has objects, which are not modelled: nothing sees or hits them",
+    ),
+    ("objects", "tunnel"): "has a tunnel, whose walls and darkness are not modelled",
+    ("objects", "bridge"): "has a bridge, whose structure is not modelled",
+    **dict.fromkeys(
+        (("signals", "signal"), ("signals", "signalReference")),
+        "has signals or signs, which are not modelled: a speed limit on a sign is not read",
+    ),
+}
 
 
 class Malformed(BadInput):
@@ -47,6 +67,19 @@ class _Element:
         for name in names:
             found = [child for parent in found for child in parent.children if child.name == name]
         return found
+
+    def descendants(self) -> Iterator[_Element]:
+        pending = list(self.children)
+        while pending:
+            yield (child := pending.pop())
+            pending += child.children
+
+    def stated(self, key: str) -> float:
+        """A number that may be left out: 0 if it is, and NaN if it cannot be read."""
+        try:
+            return float(self.get(key, "") or 0)
+        except ValueError:
+            return math.nan
 
     def fault(self, message: str) -> Malformed:
         return Malformed(Problem(Location.of(self.path, self.line), f"<{self.name}> {message}"))
@@ -102,7 +135,7 @@ def _load(path: Path, _: Stamp) -> Document:
                 tracks.append(_track(element))
             elif element.name == "junction":
                 connections = tuple(map(_connection, element.all("connection")))
-                junctions.append(Junction(element.get("id"), connections, element.line))
+                junctions.append(Junction(element.get("id"), connections, element.line, _unmodelled(element)))
         except Malformed as error:
             problems += error.problems
     if problems or not tracks:
@@ -147,6 +180,60 @@ def _geometry(element: _Element) -> Geometry:
     raise element.fault("has no line, arc, spiral, poly3 or paramPoly3")
 
 
+def _first_of_each(found: Iterable[tuple[list[_Element], str]]) -> Unmodelled:
+    return tuple((elements[0].line, text) for elements, text in found if elements)
+
+
+def _not_zero(elements: list[_Element], *keys: str) -> list[_Element]:
+    return [element for element in elements if any(map(element.stated, keys))]
+
+
+def _unmodelled(element: _Element) -> Unmodelled:
+    """Of a road or a junction."""
+    found = [
+        (_not_zero(element.all("lateralProfile", kind), *"abcd"), f"is banked ({kind}), {_LEVEL}")
+        for kind in ("superelevation", "crossfall", "shape")
+    ]
+    found += ((element.all(*path), text) for path, text in _UNMODELLED.items())
+    found.append(([e for e in element.all("lanes") if _is_temporary(e)], "has temporary lanes, which are not modelled"))
+    found.append(([e for e in element.descendants() if e.name == "include"], "includes a file, which is not read"))
+    return _first_of_each(found)
+
+
+def _unmodelled_in_lane(element: _Element) -> Unmodelled:
+    materials = element.all("material")
+    flags = (element.get(key, "") for key in ("dynamicLaneDirection", "dynamicLaneType", "roadWorks"))
+    found = (
+        (_not_zero(element.all("height"), "inner", "outer"), f"has a lane that is raised or banked (height), {_LEVEL}"),
+        (_not_zero(materials, "roughness"), "has a roughness, which is not modelled"),
+        (
+            [e for e in materials if not 0 <= e.stated("friction") < math.inf],
+            "has a friction that is not a possible number, and is ignored",
+        ),
+        (element.all("rule"), "has a lane with a rule, which is not modelled"),
+        (
+            [element] * ("true" in flags),
+            "has road works or a lane whose direction or type changes, which is not modelled",
+        ),
+    )
+    return _first_of_each(found)
+
+
+def _friction(material: _Element) -> float:
+    """The schema demands one, so files write 0 where they have none."""
+    return friction if 0 < (friction := material.stated("friction")) < math.inf else math.nan
+
+
+def _bars_cars(lane: _Element) -> bool:
+    """Rules that start at one place go together: `allow` bars all that they do not name."""
+    named: dict[tuple[float, bool], set[str]] = {}
+    for rule in lane.all("access"):
+        names = [rule.get("restriction", ""), *(e.get("type", "") for e in rule.all("restriction"))]
+        key = rule.stated("sOffset"), rule.get("rule", "") == "allow"
+        named.setdefault(key, set()).update(name.lower() for name in names if name not in ("", "none"))
+    return any(names and _CARS.isdisjoint(names) == allows for (_, allows), names in named.items())
+
+
 def _lane(element: _Element) -> Lane:
     before, after = (tuple(int(link.number("id")) for link in element.all("link", end)) for end in ENDS)
     return Lane(
@@ -158,7 +245,40 @@ def _lane(element: _Element) -> Lane:
         tuple((e.number("sOffset"), _speed(e)) for e in element.all("speed")),
         _pieces(element.all("border"), "sOffset"),
         element.line,
+        tuple((e.number("sOffset"), _friction(e)) for e in element.all("material")),
+        element.get("direction", "standard").lower(),
+        _bars_cars(element),
+        _unmodelled_in_lane(element),
     )
+
+
+def _is_temporary(lanes: _Element) -> bool:
+    return lanes.get("layer", "") == "temporary"
+
+
+def _continued(lane: Lane, by: float) -> Lane:
+    """The same lane, in a section that starts that much later."""
+    widths, borders = (tuple(replace(p, s=p.s - by) for p in pieces) for pieces in (lane.widths, lane.borders))
+    speeds, frictions = (tuple((s - by, value) for s, value in records) for records in (lane.speeds, lane.frictions))
+    surfaces, links = tuple((s - by, name) for s, name in lane.surfaces), ((lane.id,), lane.links[1])
+    return replace(
+        lane, widths=widths, borders=borders, speeds=speeds, frictions=frictions, surfaces=surfaces, links=links
+    )
+
+
+def _sections(elements: list[_Element]) -> tuple[Section, ...]:
+    """A section for a single side gets the other side's lanes from the section before it."""
+    sections: list[Section] = []
+    for e in elements:
+        s, lanes = e.number("s"), tuple(map(_lane, e.all("left", "lane") + e.all("right", "lane")))
+        if sections and e.get("singleSide", "") == "true":
+            before, sides = sections[-1], {lane.id > 0 for lane in lanes}
+            kept = [lane for lane in before.lanes if (lane.id > 0) not in sides]
+            lanes += tuple(_continued(lane, s - before.s) for lane in kept)
+            linked = (replace(o, links=(o.links[0], (o.id,))) if o in kept else o for o in before.lanes)
+            sections[-1] = replace(before, lanes=tuple(linked))
+        sections.append(Section(s, lanes, e.line))
+    return tuple(sections)
 
 
 def _link(elements: list[_Element]) -> RoadLink | None:
@@ -170,10 +290,8 @@ def _link(elements: list[_Element]) -> RoadLink | None:
 
 def _track(element: _Element) -> Track:
     plan = tuple(map(_geometry, element.all("planView", "geometry")))
-    sections = tuple(
-        Section(e.number("s"), tuple(map(_lane, e.all("left", "lane") + e.all("right", "lane"))), e.line)
-        for e in element.all("lanes", "laneSection")
-    )
+    layers = [e for e in element.all("lanes") if not _is_temporary(e)]
+    sections = _sections([section for layer in layers for section in layer.all("laneSection")])
     for side, sign in (("left", 1), ("right", -1)):
         for lane in element.all("lanes", "laneSection", side, "lane"):
             if lane.number("id") * sign < 0:
@@ -187,13 +305,14 @@ def _track(element: _Element) -> Track:
         plan,
         _pieces(element.all("elevationProfile", "elevation")),
         sections,
-        _pieces(element.all("lanes", "laneOffset")),
+        _pieces([offset for layer in layers for offset in layer.all("laneOffset")]),
         tuple((e.number("s"), next(map(_speed, e.all("speed")), math.nan)) for e in element.all("type")),
         (_link(element.all("link", ENDS[0])), _link(element.all("link", ENDS[1]))),
         element.get("junction", "-1"),
-        element.get("rule", "") == "LHT",
+        element.get("rule", "").upper() == "LHT",
         any(any(piece.cubic) for piece in _pieces(element.all("lateralProfile", "superelevation"))),
         element.line,
+        _unmodelled(element),
     )
 
 
