@@ -41,11 +41,19 @@ def numbered(ways, sign=1):
     return {number: place(*point) for point, number in ids.items()}, listed
 
 
-def write_map(path, ways=TOWN, sign=1):
+def _tags_xml(tags):
+    return "".join(f'<tag k="{k}" v={quoteattr(v)}/>' for k, v in tags.items())
+
+
+def write_map(path, ways=TOWN, sign=1, marks=None):
+    """`marks` has the tags of nodes, by their points."""
     nodes, listed = numbered(ways, sign)
-    lines = [f'<node id="{n}" lat="{latitude}" lon="{longitude}"/>' for n, (latitude, longitude) in nodes.items()]
+    marked, lines = {place(*point): tags for point, tags in (marks or {}).items()}, []
+    for n, own in nodes.items():
+        rest = f">{_tags_xml(marked[own])}</node>" if own in marked else "/>"
+        lines.append(f'<node id="{n}" lat="{own[0]}" lon="{own[1]}"{rest}')
     for number, (refs, tags) in enumerate(listed, 1):
-        inner = [f'<nd ref="{n}"/>' for n in refs] + [f'<tag k="{k}" v={quoteattr(v)}/>' for k, v in tags.items()]
+        inner = [f'<nd ref="{n}"/>' for n in refs] + [_tags_xml(tags)]
         lines.append(f'<way id="{sign * number}">{"".join(inner)}</way>')
     path.write_text("\n".join(['<?xml version="1.0" encoding="UTF-8"?>', '<osm version="0.6">', *lines, "</osm>\n"]))
     return path

@@ -136,9 +136,12 @@ def test_what_gives_no_route_or_no_height_is_told(road):
     assert "colour picture" in refusal(*EAST, "--elevation", "photo.tif")
 
 
-@pytest.mark.parametrize(("order", "length"), [(1, 11_044.5), (-1, 8130.4)])
-def test_the_andorra_route_is_smooth_and_drivable(shared_data, order, length):
-    ends = dict(zip(("from", "to"), ANDORRA[::order], strict=True))
+# The shortest way there takes a part of Avinguda Meritxell that is closed to motor vehicles.
+@pytest.mark.parametrize(
+    ("order", "access", "length"), [(1, "ignore", 11_044.5), (1, "obey", 11_354.4), (-1, "obey", 8130.4)]
+)
+def test_the_andorra_route_is_smooth_and_drivable(shared_data, order, access, length):
+    ends = dict(zip(("from", "to"), ANDORRA[::order], strict=True)) | {"access": access}
     drive = build_road({"map": "andorra.osm.pbf", "elevation": "N42E001.hgt.zip", **ends}, shared_data / "maps")
     lane = drive.lane
     assert drive.source_length == pytest.approx(length, abs=0.1)

@@ -117,6 +117,6 @@ def test_the_car_drives_the_andorra_route_in_lane(drive, shared_data):
     files = {"map": "andorra.osm.pbf", "elevation": "N42E001.hgt.zip"}
     road = {key: str(shared_data / "maps" / name) for key, name in files.items()}
     log = drive(1200, road=road | {"from": "42.5074758,1.5217980", "to": "42.5561217,1.5330443"})
-    assert log["done"] == "arrived" and log["distance"][-1] == approx(11_044.5, rel=0.01)
+    assert log["done"] == "arrived" and log["distance"][-1] == approx(11_354.4, rel=0.01)
     assert log["lane_margin"].min() > 0 and np.abs(log["grade"]).max() <= 0.2
     assert log["road_height"][[0, -1]] == approx([1035.7, 1296.5], abs=10)

@@ -20,7 +20,7 @@ from vv.driving.roads.tags import DRIVABLE, parse_highways
 
 T = TypeVar("T")
 _KEYS = {  # the key that names each kind of road, and the others that it takes
-    "map": ("from", "to", "elevation", "highways", "keep"),
+    "map": ("from", "to", "elevation", "highways", "keep", "access"),
     "opendrive": ("id", "lane"),
     "sbft": ("hills", "seed", "keep"),
     "points": ("hills", "seed", "keep"),
@@ -61,7 +61,8 @@ def build_road(description: object, folder: Path) -> Road:
         start, goal = need("from", parse_place), need("to", parse_place)
         network = load_network(need("map", file), get("highways", parse_highways, DRIVABLE))
         is_flat = given.get("elevation") in (None, False, "none")
-        return route_road(network, start, goal, None if is_flat else load_elevation(need("elevation", file)), keep_left)
+        elevation = None if is_flat else load_elevation(need("elevation", file))
+        return route_road(network, start, goal, elevation, keep_left, get("access", _obeys, True))
     if kind == "opendrive":
         path = need("opendrive", file)
         return track_road(load_document(path), path, get("id", _identifier, None), get("lane", _whole, None))
@@ -95,6 +96,12 @@ def _is_left(value: object) -> bool:
     if value not in ("left", "right"):
         raise ValueError(f'expected left or right, not "{value}"')
     return value == "left"
+
+
+def _obeys(value: object) -> bool:
+    if value not in ("obey", "ignore"):
+        raise ValueError(f'expected obey or ignore, not "{value}"')
+    return value == "obey"
 
 
 def parse_hills(value: object) -> float:

@@ -16,8 +16,10 @@ from vv.driving.roads.line import Array, Line, even, interpolate, spline_line, s
 from vv.driving.roads.network import Network
 from vv.driving.roads.profile import height_profile
 from vv.driving.roads.road import Road, RoadLayout, road_on
+from vv.driving.roads.route_warnings import route_warnings
 from vv.driving.roads.routing import Place, Route, find_route
 from vv.driving.roads.smoothing import blunt_tips, round_corners, widen_bends
+from vv.driving.roads.speed_limits import limit_of
 
 _KERB_RADIUS = 6.0  # m at the inner edge of a bend, about a passenger car's turning radius
 _TAPER = 10.0  # m over which a change of lanes or width is spread
@@ -25,10 +27,12 @@ _FARTHEST = 10.0  # m from the map's line, without a warning
 
 
 @functools.lru_cache(maxsize=16)
-def route_road(network: Network, start: Place, goal: Place, elevation: Elevation | None, keep_left: bool) -> Road:
-    route, frame = find_route(network, start, goal), network.frame
-    along, ways = stations(route.points), [way for way, _ in route.legs]
-    lanes = np.array([(w.lane_width, *(w.forward, w.backward)[:: 1 if ahead else -1]) for w, ahead in route.legs])
+def route_road(
+    network: Network, start: Place, goal: Place, elevation: Elevation | None, keep_left: bool, obeys_access: bool = True
+) -> Road:
+    route, frame = find_route(network, start, goal, obeys_access), network.frame
+    along, ways = stations(route.points), [way if ahead else way.turned() for way, ahead in route.legs]
+    lanes = np.array([(way.lane_width, way.forward, way.backward) for way in ways])
 
     def legs_at(source: Array) -> list[int]:
         return list(np.clip(np.searchsorted(along, source, "right") - 1, 0, len(ways) - 1))
@@ -60,13 +64,28 @@ def route_road(network: Network, start: Place, goal: Place, elevation: Elevation
         if np.isnan(land(np.vstack([centre.beside(side)[::20] for side in (-30.0, 30.0)]))).any():
             message = "the raster lacks heights beside the road; the terrain there is level with the road"
             warnings.append(Problem(Location.of(elevation.path), message, severity="warning"))
-    limits = np.array([way.speed_limit for way in ways])[legs]
-    layout = RoadLayout(centre, width, forward, backward, offset, limits, [ways[leg].surface for leg in legs])
+    warnings += route_warnings(network, route, elevation is not None)
+    limits, oncoming = np.array([(way.speed_limit, way.backward_limit) for way in ways])[legs].T
+    layout = RoadLayout(centre, width, forward, backward, offset, limits, [ways[leg].surface for leg in legs], oncoming)
     name = f"{network.path.name}, {start[0]},{start[1]} to {goal[0]},{goal[1]}"
-    credit, reference = network.credit, frame.definition
     return road_on(
-        layout, name, route.length, land=land, credit=credit, geo_reference=reference, warnings=tuple(warnings)
+        layout,
+        name,
+        route.length,
+        land=land,
+        credit=network.credit,
+        geo_reference=frame.definition,
+        warnings=tuple(warnings),
+        assumed_limit=_length_without_limit(network, route),
     )
+
+
+def _length_without_limit(network: Network, route: Route) -> float:
+    limits = (
+        limit_of(network.way_tags[network.owners[segment]], "forward" if ahead else "backward")
+        for segment, ahead in route.driven
+    )
+    return float(np.diff(stations(route.points))[[not limit.speed for limit in limits]].sum())
 
 
 def _plan_warnings(network: Network, route: Route, centre: Line, offset: Array) -> list[Problem]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -60,6 +61,9 @@ class Network:
     dropped: int  # ways with no segment left
     forbidden: frozenset[Run]  # by turn restrictions
     credit: str
+    way_tags: tuple[Mapping[str, str], ...]
+    node_tags: Mapping[int, Mapping[str, str]]  # of the nodes that have any
+    forbidden_at_times: frozenset[Run]
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
@@ -80,12 +84,13 @@ def _load(path: Path, highways: frozenset[str], _: Stamp) -> Network:
     extract = read_extract(path, highways)
     known, cut = extract.places, 0
     pairs: list[tuple[int, int]] = []
-    ways, counts = [], []
+    ways, way_tags, counts = [], [], []
     for nodes, tags in extract.ways.values():
         cut += not all(node in known for node in nodes)
         if kept := [(a, b) for a, b in itertools.pairwise(nodes) if a != b and a in known and b in known]:
             pairs += kept
             ways.append(traits_of(tags))
+            way_tags.append(tags)
             counts.append(len(kept))
     if not ways:
         hint = "its ways lack their nodes" if cut else f"vv looks for highway = {', '.join(sorted(highways))}"
@@ -101,7 +106,25 @@ def _load(path: Path, highways: frozenset[str], _: Stamp) -> Network:
     if not np.abs(points).max() < 2e6:
         raise BadInput.at(path, "the roads spread over more than 2,000 km", "cut out a smaller area")
     owners = np.repeat(np.arange(len(ways)), counts)
-    runs = forbidden_runs(extract.restrictions, {way: nodes for way, (nodes, _) in extract.ways.items()}, pairs)
-    forbidden = frozenset(tuple(numbers[node] for node in run) for run in runs if all(node in numbers for node in run))
-    dropped = len(extract.ways) - len(ways)
-    return Network(path, frame, points, segments, lengths, owners, tuple(ways), cut, dropped, forbidden, extract.credit)
+    way_nodes = {way: nodes for way, (nodes, _) in extract.ways.items()}
+
+    def forbidden(is_conditional: bool) -> frozenset[Run]:
+        runs = forbidden_runs([r for r in extract.restrictions if r.is_conditional == is_conditional], way_nodes, pairs)
+        return frozenset(tuple(numbers[node] for node in run) for run in runs if all(node in numbers for node in run))
+
+    return Network(
+        path,
+        frame,
+        points,
+        segments,
+        lengths,
+        owners,
+        tuple(ways),
+        cut,
+        dropped=len(extract.ways) - len(ways),
+        forbidden=forbidden(False),
+        credit=extract.credit,
+        way_tags=tuple(way_tags),
+        node_tags={numbers[node]: tags for node, tags in extract.node_tags.items() if node in numbers},
+        forbidden_at_times=forbidden(True),
+    )

@@ -20,6 +20,7 @@ class Extract:
 
     places: dict[int, tuple[float, float]] = field(default_factory=dict)  # latitude and longitude of each node
     ways: dict[int, tuple[list[int], dict[str, str]]] = field(default_factory=dict)  # nodes and tags
+    node_tags: dict[int, dict[str, str]] = field(default_factory=dict)  # of the nodes that have any
     restrictions: list[Restriction] = field(default_factory=list)
     credit: str = CREDIT
 
@@ -54,13 +55,14 @@ def _refuse_partial(path: Path, remark: str) -> None:
 def _read_xml(path: Path, highways: frozenset[str]) -> Extract:
     extract = Extract()
     way: int | None = None
+    node: int | None = None
     nodes: list[int] = []
     tags: dict[str, str] = {}
     members: list[Member] | None = None  # of the relation that is open
     has_remark = False
 
     def start(name: str, item: dict[str, str], line: int) -> None:
-        nonlocal way, nodes, tags, members, has_remark
+        nonlocal way, node, nodes, tags, members, has_remark
         try:
             if name == "nd" and way is not None:
                 nodes.append(int(item["ref"]))
@@ -68,12 +70,15 @@ def _read_xml(path: Path, highways: frozenset[str]) -> Extract:
                     extract.places[nodes[-1]] = _place(item)
             elif name == "tag" and (way is not None or members is not None):
                 tags[item["k"]] = item["v"]
+            elif name == "tag" and node is not None:
+                extract.node_tags.setdefault(node, {})[item.get("k", "")] = item.get("v", "")
             elif name == "member" and members is not None:
                 members.append(_member(item))
             elif item.get("action") == "delete" or item.get("visible") == "false":
                 return
             elif name == "node":
-                extract.places[int(item["id"])] = _place(item)
+                node = int(item["id"])
+                extract.places[node] = _place(item)
             elif name == "way":
                 way, nodes, tags = int(item["id"]), [], {}
             elif name == "relation":
@@ -86,8 +91,10 @@ def _read_xml(path: Path, highways: frozenset[str]) -> Extract:
             raise BadInput.at(Location.of(path, line), f"this <{name}> cannot be read: {_cause(error)}") from None
 
     def end(name: str) -> None:
-        nonlocal way, members
-        if name == "way" and way is not None:
+        nonlocal way, node, members
+        if name == "node":
+            node = None
+        elif name == "way" and way is not None:
             if is_drivable(tags, highways):
                 extract.ways[way] = nodes, tags
             way = None
@@ -110,13 +117,14 @@ def _read_overpass(path: Path, highways: frozenset[str]) -> Extract:
         raise BadInput.at(path, 'expected a list of "elements"')
     for number, item in enumerate(answer["elements"], 1):
         try:
-            if item["type"] == "node":
+            kind, tags = item["type"], {key: str(value) for key, value in (item.get("tags") or {}).items()}
+            if kind == "node":
                 extract.places[int(item["id"])] = _place(item)
-                continue
-            tags = {key: str(value) for key, value in item.get("tags", {}).items()}
-            if item["type"] == "relation":
+                if tags:
+                    extract.node_tags[int(item["id"])] = tags
+            elif kind == "relation":
                 extract.restrictions += restrictions_in(tags, map(_member, item.get("members", ())))
-            elif item["type"] == "way" and is_drivable(tags, highways):
+            elif kind == "way" and is_drivable(tags, highways):
                 nodes = [int(node) for node in item["nodes"]]
                 extract.ways[int(item["id"])] = nodes, tags
                 geometry = zip(nodes, item.get("geometry", ()), strict=False)
@@ -146,6 +154,8 @@ def _read_pbf(path: Path, highways: frozenset[str]) -> Extract:
         for node in reader:
             if node.id in wanted and node.location.valid():
                 extract.places[node.id] = node.location.lat, node.location.lon
+                if len(node.tags):
+                    extract.node_tags[node.id] = dict(node.tags)
     except (RuntimeError, ValueError) as error:
         raise BadInput.at(path, f"the file cannot be read: {error}", CUT_SHORT) from None
     return extract

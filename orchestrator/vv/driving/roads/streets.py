@@ -32,7 +32,7 @@ class Street:
     forward: int
     backward: int
     lane_width: float
-    ways: list[Traits]  # at each sample
+    ways: list[Traits]  # at each sample, turned to run as the street does
 
 
 def _chains(network: Network) -> Iterator[tuple[list[int], list[Traits], tuple[int, int, float]]]:
@@ -68,13 +68,13 @@ def _chains(network: Network) -> Iterator[tuple[list[int], list[Traits], tuple[i
             while index not in used:
                 used.add(index)
                 nodes.append(segments[index][1 - end])
-                owners.append(ways[index])
+                owners.append(ways[index].turned() if end else ways[index])
                 if is_through(nodes[-1]):
                     index, end = next(arm for arm in arms[nodes[-1]] if arm[0] != index)
             if owners and section[0]:
                 yield nodes, owners, section
             elif owners:
-                yield nodes[::-1], owners[::-1], (section[1], 0, section[2])
+                yield nodes[::-1], [way.turned() for way in reversed(owners)], (section[1], 0, section[2])
 
 
 def _node_heights(network: Network, elevation: Elevation) -> Array:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-KMH = 1 / 3.6  # m/s
-_SPEED_UNITS = {"mph": 0.44704, "knots": 1852 / 3600}  # m/s
+from vv.driving.roads.speed_limits import KMH, limit_of
+
 _FOOT = 0.3048  # m
 _LANE_WIDTHS = (2.75, 5.0)  # m: a car must fit, and what is wider is parking or verge
 
@@ -26,7 +26,8 @@ _CLASSES = {
     "road": (3.0, 50),
 }
 DRIVABLE = frozenset({*_CLASSES, *(f"{name}_link" for name in list(_CLASSES)[:5])})
-_ZONES = {"urban": 50, "rural": 90, "living_street": 10, "walk": 7, "none": 130}  # km/h
+_ALONG, _AGAINST, _BOTH_WAYS = ("yes", "true", "1"), ("-1", "reverse"), ("no", "false", "0")
+ONEWAY_VALUES = frozenset({*_ALONG, *_AGAINST, *_BOTH_WAYS, "reversible", "alternating"})
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,9 +39,17 @@ class Traits:
     forward: int  # lanes in the order of the nodes
     backward: int
     lane_width: float
-    speed_limit: float
+    speed_limit: float  # in the order of the nodes
     surface: str
     off_ground: bool  # a bridge or a tunnel
+    backward_limit: float
+
+    def turned(self) -> Traits:
+        """As if its nodes were in the opposite order."""
+        if (self.forward, self.speed_limit) == (self.backward, self.backward_limit):
+            return self
+        lanes = replace(self, forward=self.backward, backward=self.forward)
+        return replace(lanes, speed_limit=self.backward_limit, backward_limit=self.speed_limit)
 
 
 def is_drivable(tags: Mapping[str, str], highways: frozenset[str]) -> bool:
@@ -51,17 +60,20 @@ def traits_of(tags: Mapping[str, str]) -> Traits:
     highway = tags["highway"]
     lane_width, speed = _CLASSES.get(highway.removesuffix("_link"), _CLASSES["service"])
     forward, backward = _lanes(tags)
-    if width := _width(tags.get("width", "")):
+    if width := stated_width(tags):
         lane_width = min(max(width / (forward + backward), _LANE_WIDTHS[0]), _LANE_WIDTHS[1])
+    has_limit = any("maxspeed" in key or key.startswith("zone:") for key in tags)
+    ahead, back = (limit_of(tags, direction).speed if has_limit else 0 for direction in ("forward", "backward"))
     return Traits(
         tags.get("name") or tags.get("ref", ""),
         highway,
         forward,
         backward,
         lane_width,
-        _speed(tags.get("maxspeed", "")) or speed * KMH,
+        ahead or speed * KMH,
         tags.get("surface", "").split(";")[0].strip().lower() or ("unpaved" if highway == "track" else "asphalt"),
         any(tags.get(key, "no") != "no" for key in ("bridge", "tunnel")),
+        back or speed * KMH,
     )
 
 
@@ -76,26 +88,20 @@ def _lanes(tags: Mapping[str, str]) -> tuple[int, int]:
     is_motorway = tags["highway"] == "motorway"
     implied = is_motorway or tags.get("junction") in ("roundabout", "circular")
     oneway = tags.get("oneway", "").strip().lower()
-    if oneway in ("-1", "reverse"):
+    if oneway in _AGAINST:
         return 0, total or 1 + is_motorway
-    if oneway in ("yes", "true", "1") or (implied and oneway not in ("no", "false", "0")):
+    if oneway in _ALONG or (implied and oneway not in _BOTH_WAYS):
         return total or 1 + is_motorway, 0
     forward = max(forward or (total - backward if backward else (total + 1) // 2), 1)
     return forward, max(backward or total - forward, 1)
 
 
-def _width(text: str) -> float:
+def stated_width(tags: Mapping[str, str]) -> float:
+    """Of the carriageway; 0 where the tags give none."""
+    text = tags.get("width", "")
     if feet := re.match(r"""\s*([\d.]+)\s*(?:'|ft|feet)\s*(\d*)""", text):
         return (_number(feet[1]) + _number(feet[2]) / 12) * _FOOT
     return _number(text)
-
-
-def _speed(text: str) -> float:
-    first = text.split(";")[0].strip().lower()
-    if number := _number(first):
-        return number * next((scale for unit, scale in _SPEED_UNITS.items() if unit in first), KMH)
-    zone = first.rpartition(":")[2]
-    return (_number(zone.removeprefix("zone")) or _ZONES.get(zone, 0)) * KMH
 
 
 def parse_highways(value: object) -> frozenset[str]:

@@ -8,11 +8,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from vv.driving.roads.access import CAR_CLASSES
+
 Run = tuple[int, ...]  # neighbouring nodes, in the order of driving
 Member = tuple[str, int, str]  # of a relation: n or w, an id and a role
 
-_CAR = ("motorcar", "motor_vehicle", "vehicle")  # the narrowest class first
-RULE_KEYS = (*(f"restriction:{name}" for name in _CAR), "restriction")
+_ALWAYS = (*(f"restriction:{name}" for name in CAR_CLASSES), "restriction")
+_AT_TIMES = tuple(f"{key}:conditional" for key in _ALWAYS)
+RULE_KEYS = (*_ALWAYS, *_AT_TIMES)
 _RULE = re.compile(r"(no|only)_(?:(?:left|right|u)_turn|straight_on|entry|exit)")
 
 
@@ -22,16 +25,21 @@ class Restriction:
 
     is_only: bool  # whether it names the one turn that is allowed, and not one that is forbidden
     members: tuple[Member, ...]
+    is_conditional: bool = False
 
     def ids(self, kind: str, role: str) -> list[int]:
         return [number for its_kind, number, its_role in self.members if (its_kind, its_role) == (kind, role)]
 
 
 def restrictions_in(tags: Mapping[str, str], members: Iterable[Member]) -> list[Restriction]:
-    """A relation's rule, if it has one that binds a car at all times."""
-    rule = _RULE.fullmatch(next((tags[key] for key in RULE_KEYS if key in tags), "").strip())
-    is_exempt = any(name.strip() in _CAR for name in tags.get("except", "").split(";"))
-    return [Restriction(rule[1] == "only", tuple(members))] if rule and not is_exempt else []
+    """A relation's rules for a car."""
+    always, at_times = (next((tags[key] for key in keys if key in tags), "") for keys in (_ALWAYS, _AT_TIMES))
+    rules = [(_RULE.fullmatch(always.strip()), False), *((rule, True) for rule in _RULE.finditer(at_times))]
+    found = [(rule[1] == "only", is_conditional) for rule, is_conditional in rules if rule]
+    if not found or any(name.strip() in CAR_CLASSES for name in tags.get("except", "").split(";")):
+        return []
+    listed = tuple(members)
+    return [Restriction(is_only, listed, is_conditional) for is_only, is_conditional in found]
 
 
 def forbidden_runs(

@@ -96,11 +96,14 @@ def road_document(road: Road) -> Document:
     plan, s = fit_plan(centre, 0, len(centre.s) - 1)
     side = 1 if layout.lane_offset.mean() > 0 else -1
     surfaces, lanes = changes(s, layout.surface), []
-    for sign, count in ((side, layout.forward), (-side, layout.backward)):
+    oncoming: tuple[tuple[float, float], ...] = ()
+    if layout.oncoming_limit is not None and (layout.oncoming_limit != layout.speed_limit).any():
+        oncoming = changes(s, layout.oncoming_limit.tolist())
+    for sign, count, own_speeds in ((side, layout.forward, ()), (-side, layout.backward, oncoming)):
         most = math.ceil(count.max() - 1e-3)
         for number in range(1, most + 1):
             widths = _widths(s, layout.lane_width * np.clip(count - (most - number), 0, 1))
-            lanes.append(Lane(sign * number, "driving", widths, surfaces=surfaces))
+            lanes.append(Lane(sign * number, "driving", widths, surfaces=surfaces, speeds=own_speeds))
     offsets = fit_profile(s, side * (layout.half_width - layout.forward * layout.lane_width))
     speeds = tuple((at, speed or math.nan) for at, speed in changes(s, np.nan_to_num(layout.speed_limit).tolist()))
     elevation, sections = fit_profile(s, centre.z, centre.grade), (Section(0, tuple(lanes)),)

@@ -31,7 +31,8 @@ class _Mouth:
     lanes_in: int
     lanes_out: int
     width: float
-    speed: float
+    speed_in: float
+    speed_out: float
 
 
 def _mouth(street: Street, road: str, end: int, index: int) -> _Mouth:
@@ -39,8 +40,9 @@ def _mouth(street: Street, road: str, end: int, index: int) -> _Mouth:
     x, y, z, heading, grade = (float(v[index]) for v in (line.x, line.y, line.z, line.heading, line.grade))
     point = complex(x, y) + 1j * cmath.exp(1j * heading) * _offset(street)
     heading, grade = heading + math.pi * (1 - end), grade * (2 * end - 1)
-    speed = street.ways[index].speed_limit
-    return _Mouth(road, end, point, heading, z, grade, lanes[end], lanes[1 - end], street.lane_width, speed)
+    way = street.ways[index]
+    speeds = (way.speed_limit, way.backward_limit) if end else (way.backward_limit, way.speed_limit)
+    return _Mouth(road, end, point, heading, z, grade, lanes[end], lanes[1 - end], street.lane_width, *speeds)
 
 
 def _offset(street: Street) -> float:
@@ -93,11 +95,14 @@ def _track(street: Street, number: str, first: int, last: int, links: tuple[Road
     line, kept = street.line, slice(first, last + 1)
     (plan, s), ways = fit_plan(line, first, last), street.ways[kept]
     widths, surfaces = (CubicPiece(0, (street.lane_width, 0, 0, 0)),), changes(s, [way.surface for way in ways])
+    speeds, oncoming = changes(s, [way.speed_limit for way in ways]), changes(s, [way.backward_limit for way in ways])
     lanes = tuple(
-        Lane(n, "driving", widths, surfaces=surfaces) for n in range(-street.forward, street.backward + 1) if n
+        Lane(n, "driving", widths, surfaces=surfaces, speeds=oncoming if n > 0 and oncoming != speeds else ())
+        for n in range(-street.forward, street.backward + 1)
+        if n
     )
     offsets = (CubicPiece(0, (_offset(street), 0, 0, 0)),) if _offset(street) else ()
-    elevation, speeds = fit_profile(s, line.z[kept], line.grade[kept]), changes(s, [way.speed_limit for way in ways])
+    elevation = fit_profile(s, line.z[kept], line.grade[kept])
     return Track(
         number, ways[len(ways) // 2].name, s[-1], plan, elevation, (Section(0, lanes),), offsets, speeds, links
     )
@@ -129,7 +134,7 @@ def _connector(number: str, junction: str, source: _Mouth, target: _Mouth, lanes
         (CubicPiece(0, hermite(source.z, target.z, source.grade, -target.grade, length)),),
         (Section(0, (Lane(-1, "driving", (CubicPiece(0, width),), links),)),),
         (CubicPiece(0, tuple(term / 2 for term in width)),),
-        ((0, min(source.speed, target.speed)),),
+        ((0, min(source.speed_in, target.speed_out)),),
         (before, after),
         junction,
     )

@@ -114,4 +114,5 @@ def _lane(lane: Lane, mark: str) -> Iterator[str]:
         yield f"      {mark}"
     for s, surface in lane.surfaces:
         yield f'      <material sOffset="{s:.12g}" surface={_text(surface)} friction="{_FRICTION:g}"/>'
+    yield from (f'      <speed sOffset="{s:.12g}" max="{speed * 3.6:.6g}" unit="km/h"/>' for s, speed in lane.speeds)
     yield "     </lane>"
