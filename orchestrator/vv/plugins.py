@@ -20,6 +20,7 @@ from vv.base.problems import BadInput, Location, Problem, Problems
 SIMULATORS, LOG_FORMATS, IMPORTERS = "vv.simulators", "vv.log_formats", "vv.importers"
 COMMANDS, COMPONENT_KINDS, MODEL_FORMATS = "commands", "kinds of component", "model formats"
 CHANNEL_FORMATS = "formats of channels"  # the log formats that are not read whole
+DISTRIBUTIONS = "distributions"
 FACTOR_KINDS, FACTOR_SEARCHES, REPORT_SECTIONS = "kinds of factor", "searches", "report sections"
 
 BUILT_IN: dict[str, dict[str, str]] = {
@@ -32,6 +33,7 @@ BUILT_IN: dict[str, dict[str, str]] = {
         "replay": "vv.adapters.replay.plugin:SIMULATOR",
         "beamng": "vv.driving.beamng.plugin:SIMULATOR",
         "carla": "vv.driving.carla.plugin:SIMULATOR",
+        "sumo": "vv.driving.traffic.plugin:SIMULATOR",
     },
     MODEL_FORMATS: {".fmu": "vv.adapters.fmi.plugin:FORMAT", ".m": "vv.adapters.matlab.plugin:FORMAT"},
     LOG_FORMATS: {
@@ -80,7 +82,9 @@ BUILT_IN: dict[str, dict[str, str]] = {
         "serve": "vv.cli.commands.serve:serve",
         "sim": "vv.cli.commands.sim:group",
         "road": "vv.driving.roads.commands:group",
+        "scenario": "vv.driving.scenario.commands:group",
     },
+    DISTRIBUTIONS: {".xosc": "vv.driving.scenario.factors:distributed"},
     COMPONENT_KINDS: {
         "python": "vv.execution.components:python_variant",
         "program": "vv.execution.programs:program_variant",
@@ -111,6 +115,7 @@ class BuiltInSimulator:
     modules: tuple[str, ...] = ()  # which that installs, if not one of its own name
     is_self_contained: bool = False  # it runs nothing but vv's own source and installed packages
     delay: Callable[[], str] = lambda: ""  # why it will be slow to start, if that is known
+    endings: Callable[[Collection[str]], tuple[str, ...]] = lambda settings: ()  # that need not be under stop.done
     is_one_machine: Callable[[dict[str, Any]], bool] = lambda settings: False  # so only one instance can run
 
 

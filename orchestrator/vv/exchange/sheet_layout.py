@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -26,7 +25,7 @@ def straightened(table: Table, mapping: Mapping[str, str], remarks: Remarks) -> 
     header, place = list(table.header), f" of {table.sheet}" if table.sheet else ""
     if sum(map(bool, table.above)) > 1:
         above = [*table.above, *[""] * len(header)]
-        groups: list[str] = list(itertools.accumulate(above, lambda left, own: own or left))
+        groups = [next(filter(None, above[at::-1]), "") for at in range(len(header))]
         header = [
             f"{group} {own}".strip() if own and table.header.count(own) > 1 else own or upper
             for own, upper, group in zip(header, above, groups, strict=False)

@@ -8,6 +8,7 @@ from vv.checks.log import Log
 from vv.project.matrix.definition import MATRIX
 from vv.report.sections import caveats, status
 from vv.report.sections.contrasts import contrasts
+from vv.report.sections.grids import grids
 from vv.report.sections.measured import worst_cases
 from vv.report.sections.plots import CaseFigures, Panel, Plotter
 from vv.report.sections.siblings import sibling_section
@@ -38,6 +39,7 @@ class ReportContent:
             sibling_section(snapshot, results, self.log),
             contrasts(snapshot, results, self.log),
         )
+        self.grids = grids(snapshot, results)
         self.statuses = status.statuses(snapshot, results)
         listed = list(self.statuses.values())
         self.weakest, self.shortfalls = status.weakest(listed), status.shortfalls(snapshot, results, listed)

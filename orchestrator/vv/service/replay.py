@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import dataclasses
 from typing import Any
 
 import numpy as np
 
 from vv.checks.log import Floats, Log
 from vv.project.matrix.definition import MATRIX
+from vv.report.sections.paths import backdrop
 from vv.report.sections.plots import Plotter, ReadLog
+from vv.report.sections.road_users import ROAD, SIGNAL, users_in
 from vv.service.viewpoint import signals_and_viewpoint
 from vv.store.results import CaseResult
 from vv.store.snapshot import ProjectSnapshot
@@ -32,6 +35,20 @@ def _curve(label: str, time: Floats, y: Floats, x: Floats | None = None) -> dict
     keep = _thinned(y)
     along = {} if x is None else {"x": x[keep].tolist()}
     return {"label": label, "time": time[keep].tolist(), "y": y[keep].tolist(), **along}
+
+
+def _scene(log: Log, rows: Any) -> dict[str, Any] | None:
+    """The road users on each of the rows, as they were last logged, and the road's lines."""
+    texts = log.data.get(SIGNAL, [])
+    if not (logged := np.flatnonzero([text is not None for text in texts])).size:
+        return None
+    latest = logged[np.maximum(np.searchsorted(logged, rows, "right") - 1, 0)]
+    road = backdrop(log.data.get(ROAD, []))
+    return {
+        "users": [[dataclasses.astuple(user) for user in users_in(texts[row])] for row in latest],
+        "lines": [np.nan_to_num(line).tolist() for line in road.lines],
+        "dashed": [np.nan_to_num(line).tolist() for line in road.dashed],
+    }
 
 
 def replay(snapshot: ProjectSnapshot, case: CaseResult, log: Log, read: ReadLog) -> dict[str, Any]:
@@ -60,5 +77,6 @@ def replay(snapshot: ProjectSnapshot, case: CaseResult, log: Log, read: ReadLog)
             for name, values in log.signals.items()
         },
         "plots": plots,
+        "scene": _scene(log, rows),
         **signals_and_viewpoint(log.units),
     }

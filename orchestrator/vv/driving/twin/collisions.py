@@ -1,4 +1,4 @@
-"""Objects that the vehicle can hit, seen from above: the vehicle is a rectangle, and each object a capsule."""
+"""Objects that the vehicle can hit, seen from above: the vehicle is a rectangle, and each object a capsule or a box."""
 
 from __future__ import annotations
 
@@ -13,11 +13,46 @@ NEW_COLLISION = 0.5  # s apart, after which a touch counts again
 
 
 @compiled
+def _nearest_box(
+    body: Record, x: float, y: float, cos: float, sin: float, half_length: float, half_width: float
+) -> tuple[float, float, float, float, float]:
+    """As `_nearest`, for a box whose middle and axis are given on the vehicle's axes."""
+    middle, reach = (body.nose + body.tail) / 2, (body.nose - body.tail) / 2
+    depth, way_x, way_y = -math.inf, 1.0, 0.0
+    for ux, uy in ((1.0, 0.0), (0.0, 1.0), (cos, sin), (-sin, cos)):  # the separating axes
+        between = (x - middle) * ux + y * uy
+        theirs = half_length * abs(ux * cos + uy * sin) + half_width * abs(uy * cos - ux * sin)
+        apart = abs(between) - theirs - reach * abs(ux) - body.half_width * abs(uy)
+        if apart > depth:
+            depth, way_x, way_y = apart, math.copysign(1.0, between) * ux, math.copysign(1.0, between) * uy
+    least, sum_x, sum_y, count = math.inf, 0.0, 0.0, 0
+    for k in range(8):  # each corner against the other box
+        along, across = 1.0 - 2 * (k & 1), 1.0 - (k & 2)
+        if k < 4:
+            at_x = x + along * half_length * cos - across * half_width * sin
+            at_y = y + along * half_length * sin + across * half_width * cos
+            out_x, out_y = abs(at_x - middle) - reach, abs(at_y) - body.half_width
+        else:
+            at_x, at_y = middle + along * reach, across * body.half_width
+            out_x = abs((at_x - x) * cos + (at_y - y) * sin) - half_length
+            out_y = abs((at_y - y) * cos - (at_x - x) * sin) - half_width
+        apart = math.hypot(max(out_x, 0.0), max(out_y, 0.0))
+        least = min(least, apart)
+        if apart < 0.05:  # the force acts amid the corners that touch
+            sum_x, sum_y, count = sum_x + at_x, sum_y + at_y, count + 1
+    on_x, on_y = (sum_x / count, sum_y / count) if count else (x, y)
+    on_x, on_y = min(max(on_x, body.tail), body.nose), min(max(on_y, -body.half_width), body.half_width)
+    return least if depth > 0 else depth, on_x, on_y, way_x, way_y
+
+
+@compiled
 def _nearest(body: Record, cos: float, sin: float, thing: Record) -> tuple[float, float, float, float, float]:
     """The gap (negative in an overlap), the vehicle's nearest point and the way out, on the vehicle's axes."""
     dx, dy = thing.x - body.x, thing.y - body.y
     centre_x, centre_y = cos * dx + sin * dy, cos * dy - sin * dx
     axis_x, axis_y = cos * thing.axis_x + sin * thing.axis_y, cos * thing.axis_y - sin * thing.axis_x
+    if thing.is_box:
+        return _nearest_box(body, centre_x, centre_y, axis_x, axis_y, thing.length / 2, thing.width / 2)
     half = max(thing.length - thing.width, 0.0) / 2
     # The nearest pair has one of the capsule's ends or one of the vehicle's corners. The point abreast of the
     # vehicle's middle goes first, so that a square hit is not taken for a hit on a corner.
@@ -37,7 +72,7 @@ def _nearest(body: Record, cos: float, sin: float, thing: Record) -> tuple[float
 
 
 @compiled
-def _heading(body: Record) -> tuple[float, float]:
+def heading_of(body: Record) -> tuple[float, float]:
     forward = axes_of(body)[0]
     size = math.sqrt(forward[0] ** 2 + forward[1] ** 2) + 1e-12
     return forward[0] / size, forward[1] / size
@@ -45,7 +80,7 @@ def _heading(body: Record) -> tuple[float, float]:
 
 @compiled
 def distance_to_collision(body: Record, things: Array) -> float:
-    cos, sin = _heading(body)
+    cos, sin = heading_of(body)
     least = NOTHING_NEAR
     for i in range(len(things)):
         least = min(least, _nearest(body, cos, sin, things[i])[0])
@@ -72,7 +107,7 @@ def step_objects(body: Record, things: Array, dt: float) -> tuple[float, float]:
         reach = body.nose - body.tail + body.half_width + thing.length + thing.width
         if abs(thing.x - body.x) > reach or abs(thing.y - body.y) > reach:
             continue
-        cos, sin = _heading(body)
+        cos, sin = heading_of(body)
         gap, on_x, on_y, way_x, way_y = _nearest(body, cos, sin, thing)
         if gap > 0:
             continue
@@ -81,6 +116,7 @@ def step_objects(body: Record, things: Array, dt: float) -> tuple[float, float]:
         lever = on_x * way_y - on_y * way_x
         normal_x, normal_y = cos * way_x - sin * way_y, sin * way_x + cos * way_y
         closing = (body.vx - thing.vx) * normal_x + (body.vy - thing.vy) * normal_y + body.wz * lever
+        body.impact_speed = max(body.impact_speed, closing)
         response = 1 / body.mass + thing.inverse_mass + lever * lever / body.inertia_z
         impulse = (1 + thing.restitution) * max(closing, 0.0) / response
         thing.vx += impulse * thing.inverse_mass * normal_x

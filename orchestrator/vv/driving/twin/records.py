@@ -33,7 +33,7 @@ BODY = _floats(
     # what is asked of it, and the state of its actuators
     "throttle_command steering_command brake handbrake throttle steering engine_speed gear "
     # what it meets
-    "wind_x wind_y gust_x gust_y gust_size gust_time collisions touched near"
+    "wind_x wind_y gust_x gust_y gust_size gust_time collisions touched impact_speed near"
 )
 WHEEL = _floats(
     "x y z preload stiffness damping drive_share brake_torque handbrake_torque "
@@ -44,7 +44,9 @@ WHEEL = _floats(
     "near road_z road_dx road_dy road_grip"
 )
 OBJECT = _floats(
-    "x y vx vy axis_x axis_y length width height inverse_mass friction restitution walking apart_for road_z"
+    "x y vx vy axis_x axis_y length width height inverse_mass friction restitution walking apart_for road_z "
+    # whether it collides as a box and not as a capsule, and the nearest sample of the lane
+    "is_box near"
 )
 LANE = _floats("s x y z heading cos sin curvature grade width left_edge right_edge speed_limit grip")
 GROUND = _floats("slope cell origin_x origin_y wraps")

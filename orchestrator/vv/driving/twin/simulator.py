@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +19,9 @@ from vv.driving.twin.drive import Drive, placed_along
 from vv.driving.twin.motion import DRAWS, READINGS, advance
 from vv.driving.twin.records import LANE, Array
 from vv.driving.twin.road_signals import RAW_SENSORS, ROAD_SIGNALS, road_of
+from vv.driving.twin.road_users import ROAD_USER_SIGNALS, RoadUsers
 from vv.driving.twin.rotation import axes_of
-from vv.driving.twin.settings.scenario import read_scenario
+from vv.driving.twin.settings.scenario import completed, merged_settings
 from vv.driving.twin.sky import Sky, sun_elevation
 from vv.driving.twin.terrain import build_ground
 from vv.protocol.authoring import CannotSimulate
@@ -50,7 +51,7 @@ class Twin:
     name = "twin"
     batch = True
     version = f"{__version__}+{source_digest(__name__)}"
-    signals: Mapping[str, str] = READINGS | SURROUNDINGS | ROAD_SIGNALS
+    signals: Mapping[str, str] = READINGS | SURROUNDINGS | ROAD_SIGNALS | ROAD_USER_SIGNALS
     commands: Mapping[str, str] = dict.fromkeys(COMMANDS, "1") | POSE
 
     def warm_up(self) -> None:
@@ -59,8 +60,14 @@ class Twin:
 
     def reset(self, case: Reset) -> dict[str, Any]:
         try:
-            scenario = self.scenario = read_scenario(case.scenario, case.parameters)
-            road = road_of(scenario.road, Path.cwd(), case.signals)
+            settings, self._stage = merged_settings(case.scenario, case.parameters), None
+            if settings.get("openscenario"):
+                from vv.driving.scenario.stage import Stage
+
+                self._stage = Stage(settings, Path.cwd())
+            stage = self._stage
+            scenario = self.scenario = stage.scenario if stage else completed(settings)
+            road = stage.road if stage else road_of(scenario.road, Path.cwd(), case.signals)
         except (SettingError, BadInput) as error:
             raise CannotSimulate(str(error)) from None
         self.case, self.index, self.sky = case, 0, Sky(scenario)
@@ -69,6 +76,8 @@ class Twin:
         self.wheels = build_wheels(scenario)
         self.body = build_body(scenario, self.wheels, ground, heights)
         self.drive = Drive(road, scenario, self.body, self.wheels, case.signals) if road else None
+        if stage:
+            stage.place(self.body)
         lane = self.drive.lane if self.drive else np.zeros(0, LANE)
         self._is_punctured = scenario.flat_tyre != "none"
         if self._is_punctured:
@@ -100,6 +109,11 @@ class Twin:
             self.things = placed_along(self.drive.lane, build_objects(scenario, nose))
         else:
             self.things = build_objects(scenario, float(self.body["x"][0]) + nose)
+        if stage and self.drive:
+            stage.open(self.body, self.things, self.drive, case.signals)
+        self._users = None
+        if not ROAD_USER_SIGNALS.keys().isdisjoint(case.signals):
+            self._users = RoadUsers(scenario, case, self.body, self.things, lane, stage.names if stage else ["Ego"])
         self._model = (self.body, self.wheels, self.things, *rest)
         self._boxes = Boxes(scenario, self.body, self.things, ground, heights)
         self._draws = _draws(noise_rng)
@@ -132,10 +146,21 @@ class Twin:
         if self._is_punctured:
             deflate(self.scenario, self.wheels, self.index * self.case.step)
         self.index += 1
+        if self._stage:
+            self._played(self._stage.move, self.case.step)
         if not POSE.keys().isdisjoint(commands):
+            if self._stage:
+                raise CannotSimulate("an OpenSCENARIO file needs the twin's own motion, and not a pose from outside")
             follow_pose(commands, self.scenario, self.body, self.wheels, self.things, *self._ground, self.case.step)
             return self._advance(commands, 0)
         return self._advance(commands, self._count)
+
+    @staticmethod
+    def _played(action: Callable[..., None], *arguments: Any) -> None:
+        try:
+            action(*arguments)
+        except BadInput as error:
+            raise CannotSimulate(str(error)) from None
 
     def _advance(self, commands: dict[str, Any], count: int) -> dict[str, Any]:
         time, get = self.index * self.case.step, commands.get
@@ -157,6 +182,10 @@ class Twin:
             signals |= self.drive.read(self.index)
         elif self._missing:
             signals |= self._missing
+        if self._stage:
+            self._played(self._stage.settle, signals, self.case.step if self.index else 0.0, self.sky)
+        if self._users:
+            signals |= self._users.read()
         for name in self._surroundings:
             if name in self.case.periods and not is_due(self.index, self.case.step, self.case.periods[name]):
                 continue

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from vv.driving.twin.settings.scenario import Scenario, seconds_of_day
+from vv.driving.twin.settings.scenario import Change, Scenario, seconds_of_day
 
 DAY = 86_400.0  # s
 # Clear-sky daylight by the model of the Illuminating Engineering Society, in lux.
@@ -70,6 +70,13 @@ class Sky:
         self._first = WEATHER[scenario.weather]
         if scenario.visibility:
             self._first = self._first._replace(extinction=1 / scenario.visibility)
+
+    def add(self, change: Change) -> None:
+        """One that no setting foresaw."""
+        if change.weather:
+            self._turns.append((change.at, change.over, WEATHER[change.weather]))
+        if change.time_of_day is not None:
+            self._clocks.append((change.at, seconds_of_day(change.time_of_day)))
 
     def clock(self, time: float) -> float:
         """Seconds since midnight."""

@@ -15,6 +15,7 @@ from vv.checks.terms import Names, Term
 from vv.project.architecture.components import Architecture, read_architecture
 from vv.project.architecture.wiring import check_runnable, check_wiring
 from vv.project.code import Code, read_code
+from vv.project.matrix.distribution import read_distributed
 from vv.project.matrix.factors import Factor, name_parameter, read_variants
 from vv.project.matrix.faults import FAULTS, read_faults
 from vv.project.matrix.keys import DESIGN, MATRIX_FILE, SCRIPT, SCRIPT_EXAMPLE, STOP
@@ -84,6 +85,7 @@ class Matrix:
     gate: WrittenGate
     parameters: Parameters
     left_to_others: frozenset[str]  # the verifiers that apply only to other matrices
+    distribution: tuple[Path, ...] = ()  # the files that its distribution is read from
 
     @property
     def is_scripted(self) -> bool:
@@ -99,6 +101,7 @@ class Matrix:
             *self.specification.files,
             *filter(None, [self.layout_file]),
             *scripts,
+            *self.distribution,
         ]
 
     @property
@@ -142,6 +145,9 @@ def _read(top: Fields, path: Path, in_suite: bool) -> tuple[Matrix | None, Speci
     layout_file = one_file(top, "report")
     scenario, simulators = top.settings("scenario"), read_simulators(top)
     factors = _factors(top, simulators, architecture, scenario, step) if architecture else ()
+    distributed = read_distributed(top, one_file(top, "distribution"), scenario, factors)
+    first = sum(factor.kind == "simulator" for factor in factors)
+    scenario, factors = distributed.scenario, (*factors[:first], *distributed.factors, *factors[first:])
     names = [factor.name for factor in factors] if architecture else None
     include = _include(top)
     for key in ("scenario", "parameters", "include", "simulator"):
@@ -156,6 +162,9 @@ def _read(top: Fields, path: Path, in_suite: bool) -> tuple[Matrix | None, Speci
             if check.cases or isinstance(check.reference, Selection)
         )
     resolve_checks(specification, known, problems, leave=left)
+    settings = {*scenario, *(factor.key for factor in factors)}
+    rows = filter(None, (level.value.built_in for level in simulators.levels))
+    endings = tuple(ending for row in rows for ending in row.endings(settings))
     blank = Architecture("", (), path)
     matrix = Matrix(
         name=top.text("name") or path.stem,
@@ -171,12 +180,13 @@ def _read(top: Fields, path: Path, in_suite: bool) -> tuple[Matrix | None, Speci
         scenario=scenario,
         scenario_source=top.node("scenario"),
         factors=factors,
-        exclude=tuple(filter(None, (read_selection(n, "exclude", problems) for n in listed(top.node("exclude"))))),
+        exclude=tuple(filter(None, (read_selection(n, "exclude", problems) for n in listed(top.node("exclude")))))
+        + distributed.exclusions,
         include=include,
         repeats=top.integer("repeats", 1),
         seed=top.integer("seed", 0),
         step=step,
-        stop=_stop(top, step, Names(units, parameters.units)),
+        stop=_stop(top, step, Names(units, parameters.units), endings),
         depends_on=tuple(top.paths("depends_on")),
         timeout=top.seconds("timeout", 30.0),
         retries=top.integer("retries", 1),
@@ -184,6 +194,7 @@ def _read(top: Fields, path: Path, in_suite: bool) -> tuple[Matrix | None, Speci
         gate=read_gate(top),
         parameters=parameters,
         left_to_others=left,
+        distribution=distributed.files,
     )
     return None if problems.errors else matrix, specification
 
@@ -273,7 +284,7 @@ def left_to_others(specification: Specification, names: Collection[str], factors
     return frozenset(verifier for verifier, matrices in named.items() if set(matrices).isdisjoint(names))
 
 
-def _stop(top: Fields, step: float, names: Names) -> StopRule:
+def _stop(top: Fields, step: float, names: Names, endings: tuple[str, ...]) -> StopRule:
     node = top.node("stop")
     if node is None:
         return StopRule(0.0, None, ())
@@ -289,7 +300,7 @@ def _stop(top: Fields, step: float, names: Names) -> StopRule:
             fields.error(key, f"condition {error.message}", error.hint)
             return None
 
-    return StopRule(after, condition("when"), tuple(ref.id for ref in fields.refs("done")), condition("abort"))
+    return StopRule(after, condition("when"), (*(ref.id for ref in fields.refs("done")), *endings), condition("abort"))
 
 
 def read_gate(top: Fields) -> WrittenGate:

@@ -97,6 +97,7 @@ MATRIX_FILE = Keys(
         either("Faults.", listing("Several.", FAULT), nested("One.", FAULT)).schema,
     ),
     variants=free("The variants to try.", names("all, or ids.").schema),
+    distribution=text("An OpenSCENARIO parameter distribution, which gives the scenario and more factors."),
     exclude=either("Cases to leave out.", SELECTION, listing("Selections.", SELECTION)),
     include=either("More cases, written out.", SELECTION, listing("Cases.", SELECTION)),
     **SCRIPT,

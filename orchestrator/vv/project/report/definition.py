@@ -8,13 +8,13 @@ from pathlib import Path
 
 from vv.base.pictures import data_url
 from vv.base.problems import Location, Problems, suggest
-from vv.base.units import DATA
+from vv.base.units import DATA, UnitError, parse_unit
 from vv.checks.resolve import resolve
 from vv.checks.syntax import CheckError
 from vv.checks.terms import Names, Term
 from vv.project.reading.document import Mapping, Node
 from vv.project.reading.fields import Fields
-from vv.project.report.keys import CONTRAST, DOCUMENT, FIGURE, FRAMES, PATH, PLOT, REPORT_FILE
+from vv.project.report.keys import CONTRAST, DOCUMENT, FIGURE, FRAMES, GRID, PATH, PLOT, REPORT_FILE
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +74,16 @@ class DocumentControl:
 
 
 @dataclass(frozen=True, slots=True)
+class FigureGrid:
+    """One figure of each case, in a table by two factors."""
+
+    figure: str
+    rows: str
+    columns: str
+    unit: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class ReportDefinition:
     """What a report shows beyond the verdicts."""
 
@@ -85,6 +95,7 @@ class ReportDefinition:
     paths: tuple[PathView, ...] = ()
     compare: tuple[Contrast, ...] = ()
     document: DocumentControl = DocumentControl()
+    grids: tuple[FigureGrid, ...] = ()
 
 
 def expressions_of(layout: ReportDefinition) -> list[str]:
@@ -117,9 +128,10 @@ def read_report_definition(
     frames = tuple(_frames(top, node, names) for node in top.items("frames"))
     paths = tuple(_track(top, node, names) for node in top.items("paths"))
     compare = tuple(_contrast(top, node, names, factors) for node in top.items("compare"))
+    grids = tuple(_grid(top, node, figures, names, factors) for node in top.items("grids"))
     drawn = tuple(plot for plot in plots if plot.y)
     return ReportDefinition(
-        top.text("title"), top.text("text"), tuple(figures), drawn, frames, paths, compare, _document(top)
+        top.text("title"), top.text("text"), tuple(figures), drawn, frames, paths, compare, _document(top), grids
     )
 
 
@@ -145,6 +157,23 @@ def _track(top: Fields, node: Node, names: Names) -> PathView:
         top.problems.error(fields.at("y"), f"{owner} draws {drawn[0]} and {drawn[1]} to one scale", "make it a plot")
     _data_signal(fields, "over", track.over, names)
     return track
+
+
+def _grid(top: Fields, node: Node, figures: list[Figure], names: Names, factors: Collection[str] | None) -> FigureGrid:
+    fields = top.nested(node, "a grid", GRID)
+    grid = FigureGrid(*(fields.text(key) for key in ("figure", "rows", "columns", "unit")))
+    values = {figure.name: figure.value for figure in figures}
+    for key, known in (("figure", values), ("rows", factors), ("columns", factors)):
+        if key in fields and known is not None and fields.text(key) not in known:
+            what = "one of the figures" if key == "figure" else "a factor of the matrix"
+            fields.error(key, f'names "{fields.text(key)}", which is not {what}', suggest(fields.text(key), known))
+    if grid.unit and grid.figure in values:
+        try:
+            term = _number(values[grid.figure], "", fields.at("figure"), names, Problems(), varies=False)
+            (term.unit if term and term.unit else parse_unit(grid.unit)).to(parse_unit(grid.unit))
+        except UnitError as error:
+            fields.error("unit", f"cannot show {grid.figure} in {grid.unit}: {error}")
+    return grid
 
 
 def _contrast(top: Fields, node: Node, names: Names, factors: Collection[str] | None) -> Contrast:

@@ -20,6 +20,12 @@ PATH = Keys(
     over=text("A signal that holds lines to draw behind it."),
 )
 CONTRAST = Keys(factor=text("What the cases differ in.").required("weather"), y=_CURVES, x=_X)
+GRID = Keys(
+    figure=text("The name of one of the figures.").required("Impact speed"),
+    rows=text("A factor.").required("speed"),
+    columns=text("Another factor.").required("overlap"),
+    unit=text("In which it is shown; the figure's own by default."),
+)
 DOCUMENT = Keys(
     number=text("Its number in your document system."),
     revision=text("As in B."),
@@ -33,6 +39,7 @@ REPORT_FILE = Keys(
     text=TEXT,
     document=nested("Document control.", DOCUMENT),
     figures=listing("Key figures of each case.", FIGURE),
+    grids=listing("A figure of each case, by two factors.", GRID),
     frames=listing("Images of each case at its key moments.", FRAMES),
     paths=listing("Each case's path, seen from above.", PATH),
     plots=listing("Plots of each case.", PLOT),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,7 +18,7 @@ from vv.checks.series import on_common_times
 from vv.checks.terms import Names
 from vv.checks.verdict import Outcome
 from vv.project.report.definition import PathView
-from vv.report.drawing.charts import LIMIT_COLOUR, STYLES, scale
+from vv.report.drawing.charts import LIMIT_COLOUR, STYLES, Scale, scale
 from vv.report.drawing.shapes import Drawing, Label, Stroke
 
 SIZE = (168.0, 140.0)  # pt
@@ -94,10 +94,10 @@ def scenes(
             yield scene(f"{track.title}, close up", [name], [near])
 
 
-def plan_view(
-    behind: Backdrop, path: Floats, marks: Sequence[Floats], shown: Sequence[Floats], size: tuple[float, float] = SIZE
-) -> Drawing:
-    """Both axes have one scale, which holds all of `shown`. A dot is the path's start, and a cross each mark."""
+def framed(
+    shown: Sequence[Floats], size: tuple[float, float]
+) -> tuple[Scale, Scale, Callable[[Sequence[Floats]], list[Floats]]]:
+    """Two axes with one scale, which hold all of `shown`; and what puts lines into that frame."""
     points = np.vstack(shown)
     points = points[(np.abs(points) < 1e12).all(1)]
     low, high = (points.min(0), points.max(0)) if len(points) else (np.zeros(2), np.ones(2))
@@ -113,6 +113,15 @@ def plan_view(
     def visible(lines: Sequence[Floats]) -> list[Floats]:
         return [part for line in lines for part in _inside(placed(line), corner, corner + room)]
 
+    return x, y, visible
+
+
+def plan_view(
+    behind: Backdrop, path: Floats, marks: Sequence[Floats], shown: Sequence[Floats], size: tuple[float, float] = SIZE
+) -> Drawing:
+    """A dot is the path's start, and a cross each mark."""
+    x, y, visible = framed(shown, size)
+    corner, room = np.array([_LEFT, _EDGE]), np.array([size[0] - _LEFT - _EDGE, size[1] - _BOTTOM - _EDGE])
     frame = corner + room * np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
     arms = np.array([[[-3, -3], [3, 3]], [[-3, 3], [3, -3]]])
     strokes = [

@@ -26,6 +26,7 @@ from vv.report.drawing.shapes import Drawing
 from vv.report.sections.frames import KeyFrame, pictures
 from vv.report.sections.graphs import Graph, PlotPlan, graph_of, named
 from vv.report.sections.paths import backdrop, scenes
+from vv.report.sections.road_users import key_moments
 from vv.store.records import StoredLog
 from vv.store.results import CaseResult
 from vv.store.snapshot import ProjectSnapshot
@@ -154,6 +155,8 @@ class Plotter:
                     axes = f"{track.y} against {named(resolve(track.x, self._names))}"
                     found = scenes(track, behind, evaluation, case.verifiers, self._names)
                     panels += (Panel(scene.title, axes, [], scene.notes, scene.drawing) for scene in found)
+            moments = key_moments(log, case.verifiers)
+            panels += (Panel(moment.title, "from above, in m", [], moment.notes, moment.drawing) for moment in moments)
             panels += (
                 panel for _, graph in self._graphs(self._plans_for(case), evaluation, case) for panel in _panels(graph)
             )

@@ -124,6 +124,11 @@ class Scenario(Settings, frozen=True):
         dict[str, Any] | None,
         about("A route on a map, an OpenDRIVE road or a generated one.", hills="1", points="m", elevation="m"),
     ] = None
+    openscenario: Annotated[str | None, about("An OpenSCENARIO file, with the road and the other road users.")] = None
+    ego: Annotated[str | None, about("The entity of that file that the vehicle is; Ego by default.")] = None
+    parameters: Annotated[
+        dict[str, Any], about("Values for that file's parameters. The matrix's own `parameters` can name them too.")
+    ] = field(default_factory=dict)
     grip: Annotated[Positive, about("A factor on the forces of both tyre curves.", "1")] = 1.0
     surface: Annotated[
         str | None, about("A surface in OpenStreetMap's words, in place of the road's own. It scales the grip.")
@@ -167,9 +172,26 @@ def seconds_of_day(clock: str | float) -> float:
 
 def read_scenario(scenario: dict[str, Any], parameters: dict[str, Any]) -> Scenario:
     """The scenario, with each parameter in place of the setting that it names, such as `vehicle.mass`."""
+    return completed(merged_settings(scenario, parameters))
+
+
+def merged_settings(scenario: dict[str, Any], parameters: dict[str, Any]) -> dict[str, Any]:
+    """With an OpenSCENARIO file, a parameter that names no setting is one of that file's."""
     merged = copy.deepcopy(scenario)
+    has_file = parameters.get("openscenario", scenario.get("openscenario")) is not None
     for name, value in parameters.items():
-        _put(merged, name.split("."), copy.deepcopy(value))
+        path = name.split(".")
+        is_the_files = has_file and path[0] not in Scenario.__struct_fields__
+        _put(
+            merged,
+            (["parameters"] if isinstance(value, dict) else ["parameters", name]) if is_the_files else path,
+            copy.deepcopy(value),
+        )
+    return merged
+
+
+def completed(merged: dict[str, Any]) -> Scenario:
+    merged = dict(merged)
     sensors = merged.get("sensors")
     merged["vehicle"] = _of_its_model(merged.get("vehicle", {}))
     _complete(merged.get("vehicle"), Vehicle, "tyre_along", "tyre_across")
@@ -184,6 +206,10 @@ def read_scenario(scenario: dict[str, Any], parameters: dict[str, Any]) -> Scena
     if result.road is not None and (result.slope or result.terrain.heights):
         path = ["slope"] if result.slope else ["terrain", "heights"]
         raise SettingError(path, "this does not go with a road", "give the road hills or an elevation")
+    for name in ("road", "slope", "start_speed") if result.openscenario else ("ego", "parameters"):
+        if getattr(result, name):
+            why = "the OpenSCENARIO file gives this" if result.openscenario else "this needs an openscenario file"
+            raise SettingError([name], why, "leave it out")
     return msgspec.structs.replace(result, objects=[_lengthwise(*pair) for pair in enumerate(result.objects)])
 
 
@@ -199,6 +225,10 @@ def _lengthwise(index: int, given: Object) -> Object:
 
 def check_case(scenario: Scenario, folder: Path, signals: Collection[str]) -> tuple[Problem, ...]:
     """What only the files and the architecture show. It raises as `road_of` does, and returns warnings."""
+    if scenario.openscenario:
+        from vv.driving.scenario.casting import check_file
+
+        return check_file(scenario, folder)
     if scenario.road is None and (needy := next((name for name in signals if name in ROAD_SIGNALS), None)):
         raise SettingError(["road"], f'the signal "{needy}" needs a road', "add one, such as road: {seed: 1}")
     road = road_of(scenario.road, folder, signals)

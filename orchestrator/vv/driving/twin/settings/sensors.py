@@ -90,6 +90,19 @@ class Lidar(Settings, frozen=True):
             raise ValueError(f"a scan may have {MOST_BEAMS:,} beams at most: widen a resolution")
 
 
+class ObjectSensor(Settings, frozen=True):
+    """What gives the signal `objects`, from the middle of the vehicle's nose."""
+
+    max_range: Annotated[float, Meta(gt=0, le=1000), about("The range beyond which it sees nothing.", "m")] = 150.0
+    field_of_view: Annotated[float, Meta(gt=0, le=6.2832), about("The whole angle that it sees.", "rad")] = 1.75
+    occlusion: Annotated[bool, about("Whether an object hides what lies wholly behind it.")] = True
+    elevation: Annotated[Positive, about("How high it is. It sees over lower objects.", "m")] = 0.5
+    range_noise: Annotated[NotNegative, about("The standard deviation of the range.", "m")] = 0.1
+    rate_noise: Annotated[NotNegative, about("The standard deviation of the range rate.", "m/s")] = 0.05
+    bearing_noise: Annotated[NotNegative, about("The standard deviation of the bearing.", "rad")] = 0.002
+    delay: Annotated[float, Meta(ge=0, le=60), about("How old each list is, in whole steps or more.", "s")] = 0.0
+
+
 class Sensors(Settings, frozen=True):
     """Noise is the standard deviation of each sample."""
 
@@ -102,3 +115,4 @@ class Sensors(Settings, frozen=True):
     gyro_noise: Annotated[NotNegative, about("The standard deviation of the IMU's rates.", "rad/s")] = 0.002
     camera: Annotated[Camera, about("The pair of cameras.")] = Camera()
     lidar: Annotated[Lidar, about("The scanning LIDAR.")] = Lidar()
+    objects: Annotated[ObjectSensor, about("The object list.")] = ObjectSensor()

@@ -1,0 +1,1 @@
+"""A player for OpenSCENARIO XML 1.0 to 1.3."""
