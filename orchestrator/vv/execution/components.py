@@ -18,7 +18,7 @@ from vv import plugins
 from vv.base.debugging import DEBUG, post_mortem
 from vv.base.units import DATA, TEXT
 from vv.execution.cases import ChosenVariant, LoopConfig
-from vv.execution.programs import Programs
+from vv.execution.programs import Programs, RemoteProgram
 from vv.execution.signals import Conversions, VariantFault, as_text, conversion
 from vv.project.architecture.components import Component
 from vv.project.code import Code, Program
@@ -47,6 +47,19 @@ class ComponentInstance:
     def __init__(
         self, component: Component, choice: ChosenVariant, config: LoopConfig, seed: int, programs: Programs
     ) -> None:
+        self._describe(component, choice, config)
+        try:
+            # Each component has a stream of its own, and rival variants get the same one.
+            stream = [seed, zlib.crc32(component.id.encode())]
+            make = plugins.built_in(plugins.COMPONENT_KINDS, choice.code.kind)
+            variant = make(component, choice, stream, programs)
+            self._step, self.variant = variant.step, variant
+            if hasattr(variant, "reset"):
+                variant.reset(np.random.default_rng(stream))
+        except BaseException as error:
+            raise self._raised("could not be made:", error) from None
+
+    def _describe(self, component: Component, choice: ChosenVariant, config: LoopConfig) -> None:
         self.label = f"variant {choice.label}" if component.is_factor else f"component {choice.label}"
         self.period, self._where = component.period, choice.code.where
         self._home = "" if isinstance(choice.code, Program) else home_of(choice.code)
@@ -59,16 +72,10 @@ class ComponentInstance:
             for port in component.inputs
             if port.unit and (change := conversion(config.units[port.signal], port.unit))
         ]
-        try:
-            # Each component has a stream of its own, and rival variants get the same one.
-            stream = [seed, zlib.crc32(component.id.encode())]
-            make = plugins.built_in(plugins.COMPONENT_KINDS, choice.code.kind)
-            variant = make(component, choice, stream, programs)
-            self._step, self.variant = variant.step, variant
-            if hasattr(variant, "reset"):
-                variant.reset(np.random.default_rng(stream))
-        except BaseException as error:
-            raise self._raised("could not be made:", error) from None
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.variant.warnings if isinstance(self.variant, RemoteProgram) else []
 
     def run(self, time: float, seen: Mapping[str, Any], signals: dict[str, Any]) -> None:
         """Step the variant on the signals as it sees them, and put its outputs among the true ones."""
@@ -90,10 +97,14 @@ class ComponentInstance:
             for name in self.data:
                 signals[name] = outputs[name]
         except (LookupError, TypeError):
-            if not hasattr(outputs, "keys"):
-                raise VariantFault(f"{self.label} returned {outputs!r:.60}, not a mapping of its outputs") from None
-            given = ", ".join(map(str, outputs.keys())) or "nothing"
-            raise VariantFault(f'{self.label} did not return its output "{name}" (it gave {given})') from None
+            raise self._lacking(name, outputs, self.label) from None
+
+    @staticmethod
+    def _lacking(name: str, outputs: Any, who: str) -> VariantFault:
+        if not hasattr(outputs, "keys"):
+            return VariantFault(f"{who} returned {outputs!r:.60}, not a mapping of its outputs")
+        given = ", ".join(map(str, outputs.keys())) or "nothing"
+        return VariantFault(f'{who} did not return its output "{name}" (it gave {given})')
 
     def _text(self, name: str, value: object) -> str | None:
         try:

@@ -74,6 +74,7 @@ class Fingerprints:
         }
         wiring = [
             [part.id, part.period, [[port.signal, port.unit] for port in (*part.inputs, *part.outputs)]]
+            + ([part.for_each] if part.for_each else [])
             for part in (*config.components, config.plant)
         ]
         ends = [condition and condition.text for condition in (config.stop.when, config.stop.abort)]

@@ -19,10 +19,11 @@ from vv.checks.log import Log
 from vv.execution.cases import CaseSetup, LoopConfig
 from vv.execution.components import ComponentInstance
 from vv.execution.faults import Injector
+from vv.execution.for_each import KeyedComponent
 from vv.execution.images import ImageSampler, is_image
 from vv.execution.peer import Refusal
 from vv.execution.plant import Plant, SimulatorClock
-from vv.execution.programs import Programs, RemoteProgram
+from vv.execution.programs import Programs
 from vv.execution.signals import getter
 from vv.project.code import Program
 from vv.protocol.messages import Reset, State, Step
@@ -53,7 +54,7 @@ class Recorder:
         self.texts: dict[str, dict[str, int]] = {name: {} for name, unit in config.units.items() if unit == TEXT}
         self.rows = 0
         self.said: list[str] = []  # the simulator's latest warnings
-        self.programs: list[tuple[str, RemoteProgram]] = []  # each with its label
+        self.components: list[ComponentInstance] = []
         self._albums: dict[str, ImageSampler] = collections.defaultdict(ImageSampler)
         self._buffer = bytearray()
         self._pack = struct.Struct(f"{len(self.numbers)}d").pack
@@ -90,7 +91,7 @@ class Recorder:
         return numbers | {name: msgspec.Raw(made[row]) for name, made in self.data.items() if row in made}
 
     def warnings(self, plant: Plant) -> tuple[str, ...]:
-        own = (f"{label[0].upper()}{label[1:]}: {text}" for label, one in self.programs for text in one.warnings)
+        own = (f"{one.label[0].upper()}{one.label[1:]}: {text}" for one in self.components for text in one.warnings)
         return tuple(text[:500] for text in dict.fromkeys([*plant.warnings, *self.said, *own]))[:MOST_WARNINGS]
 
     def log(self) -> Log:
@@ -141,14 +142,15 @@ def case_loop(
     instances = []
     for number, (component, choice) in enumerate(zip(config.components, case.choices, strict=True), 1):
         pulse[COMPONENT] = 0 if isinstance(choice.code, Program) else number  # a program's connection has a time-out
-        instances.append((pulse[COMPONENT], ComponentInstance(component, choice, config, case.seed, programs)))
+        kind = KeyedComponent if component.for_each else ComponentInstance
+        instances.append((pulse[COMPONENT], kind(component, choice, config, case.seed, programs)))
     pulse[COMPONENT] = 0
     step, stop = config.step, config.stop
     should_stop, should_abort = (watcher(term, case.values) if term else None for term in (stop.when, stop.abort))
     signals: dict[str, Any] = {}
     injector = Injector(case.faults, config.units, step, case.seed, signals) if case.faults else None
     seen = injector.seen if injector else signals
-    recorder.programs = [(one.label, one.variant) for _, one in instances if isinstance(one.variant, RemoteProgram)]
+    recorder.components = [one for _, one in instances]
     check_time = SimulatorClock(step).check
     state = yield plant.reset(case)
     for index, time in enumerate(clock(config.steps + 1, step).tolist()):

@@ -13,6 +13,7 @@ from vv.execution.peer import Refusal
 from vv.protocol.messages import ANY_UNIT
 
 Conversions = list[tuple[str, float, float]]  # a signal, a factor and a shift
+Key = str | int  # of an instance, under `for_each`
 
 
 class VariantFault(Exception):

@@ -101,6 +101,15 @@ class Inputs(msgspec.Struct, tag="step"):
     inputs: dict[str, Any]
 
 
+class KeyedInputs(msgspec.Struct, tag="step_each"):
+    """With the capability `for_each`: the inputs of many instances, which `Outputs` answers by the same keys."""
+
+    time: float
+    end: list[str]  # the instances to drop first
+    start: dict[str, int]  # those to make, each with its seed
+    inputs: dict[str, dict[str, Any]]
+
+
 class Outputs(msgspec.Struct, tag="outputs", omit_defaults=True):
     """A component's answer to `Inputs`."""
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from vv.base.problems import Location, Problems
+from vv.base.problems import Location, Problems, suggest
 from vv.base.units import DATA, TEXT, UnitError, parse_unit
 from vv.project.architecture.keys import ARCHITECTURE_FILE, COMPONENT, USE, VARIANT
 from vv.project.code import Code, Program, model_format, read_code, read_model, read_program
@@ -59,6 +59,7 @@ class Component:
     is_factor: bool
     where: Location
     planned: tuple[Variant, ...] = ()  # those that have no code yet
+    for_each: str = ""  # the signal for each of whose keys there is an instance
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,10 +121,28 @@ def _components(above: Fields, node: Node, parent: Component | None) -> Iterator
         "variants" in fields and not is_planned,
         fields.at("id"),
         planned,
+        fields.text("for_each"),
     )
+    if "for_each" in fields:
+        _check_for_each(fields, component)
     yield component
     for child in fields.items("components"):
         yield from _components(fields, child, component)
+
+
+def _check_for_each(fields: Fields, component: Component) -> None:
+    signal = component.for_each
+    if component.kind in ("simulator", "subsystem"):
+        fields.error("for_each", f'is a {component.kind}, which has no "for_each"', "put it on a component with code")
+    elif signal not in (inputs := [port.signal for port in component.inputs]):
+        hint = f"add it to inputs; {suggest(signal, inputs)}" if inputs else "add it to inputs"
+        fields.error("for_each", f'has for_each "{signal}", which is not among its inputs', hint)
+    elif any(isinstance(variant.code, Program) and variant.code.model for variant in component.variants):
+        fields.error("for_each", 'has "for_each", which a model file cannot serve', "use a class or a program")
+    else:
+        for port in (port for port in component.outputs if port.unit not in (DATA, None)):
+            message = f'{component.id} has for_each, so its output "{port.signal}" is a mapping by key'
+            fields.problems.error(port.where, message, f"write {port.signal}: data")
 
 
 def _variants(fields: Fields, component: str) -> tuple[tuple[Variant, ...], tuple[Variant, ...]]:

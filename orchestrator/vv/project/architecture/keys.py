@@ -18,6 +18,7 @@ COMPONENT = Keys(
     {"id": ID, "name": NAME, "text": TEXT},
     kind=choice("Marks the simulator.", "simulator"),
     rate=text("As in 10 Hz; every step by default."),
+    for_each=text("A data signal among its inputs. One instance runs for each of its keys."),
     inputs=either("The signals that it reads.", names("Signals."), free("Signals and their units.")),
     outputs=free("Signals and their units: 1 for a plain number, text for words, data for lists and images."),
     **_CODE,

@@ -80,6 +80,9 @@ def _check_port(reader: Component, port: Port, producer: Component, source: Port
     if reader is producer and reader.kind == "simulator":
         message = f'the simulator {reader.id} has "{port.signal}" as both a command and a signal'
         problems.error(port.where, message, "a command must come from another component")
+    if port.signal == reader.for_each and source.unit not in (DATA, None):
+        message = f'{reader.id} has for_each "{port.signal}", which is in {source.unit} and so has no keys'
+        problems.error(port.where, message, "name a signal whose unit is data")
     if port.unit is None or source.unit is None or port.unit == source.unit:
         return
     try:
