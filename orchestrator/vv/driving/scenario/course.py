@@ -28,7 +28,7 @@ def course_of(ego: Entity, start: Pose, map_name: str) -> Road:
         return _road(_along_curve(ego, ego.trajectory, ego.trajectory.nearest(*start[:2], ego.progress)[0]), ())
     if (road := ego.locate()) is None or abs(ego.offset) > 10:
         return _road(_along_curve(ego, PlaneCurve([0.0], [start], [0.0], 2000.0), 0.0), ())
-    return _along_legs(tuple(ego.way_ahead(LONGEST)), road.line.nearest(*start[:2], ego.s)[0], map_name)
+    return _along_legs(tuple(ego.way_ahead(LONGEST)), road.line.nearest(*start[:2], ego.s)[0], map_name, ego.roads)
 
 
 def _along_curve(ego: Entity, curve: PlaneCurve, start: float) -> Array:
@@ -47,7 +47,8 @@ def _stepwise(pairs: Any, s: Array, before: Array) -> Array:
 
 
 @functools.lru_cache(8)
-def _along_legs(legs: tuple[Leg, ...], start: float, map_name: str) -> Road:
+def _along_legs(legs: tuple[Leg, ...], start: float, map_name: str, roads: RoadMap) -> Road:
+    junctions = roads.junctions
     parts, unmodelled = [], dict[tuple[int, str], None]()
     for number, leg in enumerate(legs):
         road, track, first, lane = leg.road, leg.road.track, leg.entry if number else start, leg.lane
@@ -56,6 +57,11 @@ def _along_legs(legs: tuple[Leg, ...], start: float, map_name: str) -> Road:
         )
         sections = np.maximum(np.searchsorted([own.s for own in track.sections], s, "right") - 1, 0)
         unmodelled |= {(line, f"road {road.id} {text}"): None for line, text in track.unmodelled}
+        junction = junctions.get(track.junction)
+        unmodelled |= {
+            (line, f"junction {track.junction} {text}"): None
+            for line, text in (junction.unmodelled if junction else ())
+        }
         for index in dict.fromkeys(sections.tolist()):
             section, at = track.sections[index], s[sections == index]
             lane = lane if section.lane(lane) else road.lane_at(float(at[0]), road.middle(lane, float(at[0])))

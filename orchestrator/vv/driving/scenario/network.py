@@ -134,7 +134,7 @@ class RoadMap:
 
     def __init__(self, document: Document | None) -> None:
         self.roads = {track.id: MapRoad(track) for track in document.tracks} if document else {}
-        self._junctions = {junction.id: junction for junction in document.junctions} if document else {}
+        self.junctions = {junction.id: junction for junction in document.junctions} if document else {}
 
     def onward(self, road: MapRoad, direction: int, lane: int) -> Iterator[Leg]:
         """The ways on from the end of a road."""
@@ -143,9 +143,9 @@ class RoadMap:
             onward = 1 if link.contact != "end" else -1
             linked = road.continued(lane, road.length if direction > 0 else 0.0, direction)
             yield Leg(self.roads[link.id], onward, linked or lane * onward * direction)
-        elif link and link.id in self._junctions:
+        elif link and link.id in self.junctions:
             end = road.line.at(road.length if direction > 0 else 0.0)
-            for way in self._junctions[link.id].connections:
+            for way in self.junctions[link.id].connections:
                 if way.incoming == road.id and way.connecting in self.roads:
                     other = self.roads[way.connecting]
                     starts_here = math.dist(other.line.at(0)[:2], end[:2]) <= math.dist(

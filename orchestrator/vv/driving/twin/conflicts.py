@@ -44,7 +44,8 @@ def _first_touch(own: _Moving, other: _Moving, sizes: tuple[float, float, float,
 
 
 @compiled
-def conflicts(bodies: Array, things: Array, lane: Array) -> tuple[float, float, float]:
+def conflicts(bodies: Array, things: Array, lane: Array, step: float) -> tuple[float, float, float]:
+    """All are 0 after a step with a contact, so that a rebound cannot hide it."""
     body = bodies[0]
     cos, sin = heading_of(body)
     middle, speed = (body.nose + body.tail) / 2, body.vx * cos + body.vy * sin
@@ -56,11 +57,13 @@ def conflicts(bodies: Array, things: Array, lane: Array) -> tuple[float, float, 
     gap, time = NOTHING_NEAR, NEVER
     for i in range(len(things)):
         thing = things[i]
+        if thing.apart_for < step:
+            return 0.0, 0.0, 0.0
         if math.hypot(thing.x - body.x, thing.y - body.y) > NOTHING_NEAR:
             continue
         _, other = _straightened(lane, near, (thing.x, thing.y, thing.axis_x, thing.axis_y, thing.vx, thing.vy))
         sizes = (body.nose - middle, body.half_width, thing.length / 2, thing.width / 2)
-        ahead = 0.0 if thing.apart_for == 0 else _first_touch(own, other, sizes, way[0], way[1])
+        ahead = _first_touch(own, other, sizes, way[0], way[1])
         gap, time = min(gap, ahead), min(time, _first_touch(own, other, sizes, own[4] - other[4], own[5] - other[5]))
         if ahead < math.inf:  # a slight slant must not take what is in its way off a collision course
             closing = (own[4] - other[4]) * way[0] + (own[5] - other[5]) * way[1]

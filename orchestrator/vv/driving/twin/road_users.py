@@ -27,6 +27,7 @@ class RoadUsers:
         self._body, self._things, self._lane, self._asked = body, things, lane, set(case.signals)
         labels = [given.label for given in scenario.objects]
         unnamed = [f"{label} {number}" for number, label in enumerate(labels[: len(labels) + 1 - len(names)], 1)]
+        self._step = case.step
         self._own, self._ids = names[0], [*unnamed, *names[1:]]
         self._conflicts = [(name, at) for at, name in enumerate(CONFLICTS) if name in self._asked]
         self._outline = [float(body[name][0]) for name in ("nose", "tail", "half_width")]
@@ -39,7 +40,7 @@ class RoadUsers:
     def read(self) -> dict[str, Any]:
         signals: dict[str, Any] = {}
         if self._conflicts:
-            values = conflicts(self._body, self._things, self._lane)
+            values = conflicts(self._body, self._things, self._lane, self._step)
             signals = {name: values[at] for name, at in self._conflicts}
         if "impact_speed" in self._asked:
             signals["impact_speed"] = float(self._body["impact_speed"][0])
