@@ -1,4 +1,4 @@
-"""The OpenSCENARIO player against the time that it simulates, and in the loop against a case with no other road user."""
+"""The OpenSCENARIO player against the time that it simulates, and in the loop against an empty road."""
 
 from __future__ import annotations
 

@@ -39,14 +39,16 @@ def event(name, action, condition, edge="none", delay=0, more='priority="paralle
     group = (
         f'<ConditionGroup><Condition delay="{delay}" conditionEdge="{edge}">{condition}</Condition></ConditionGroup>'
     )
-    return f'\n<Event name="{name}" {more}><Action name="{name}">{action}</Action><StartTrigger>{group}</StartTrigger></Event>'
+    inner = f'<Action name="{name}">{action}</Action>'
+    return f'\n<Event name="{name}" {more}>{inner}<StartTrigger>{group}</StartTrigger></Event>'
 
 
 def write(folder, events="", ego=None, other=None, declarations="", actor="Other", first=""):
     """Ego starts at s = 20 with 10 m/s, and Other stands at 100."""
     shutil.copytree(TRACK, folder / "track", dirs_exist_ok=True)
     cars = "".join(
-        f'<ScenarioObject name="{name}"><CatalogReference catalogName="RoadUsers" entryName="Hatchback"/></ScenarioObject>'
+        f'<ScenarioObject name="{name}"><CatalogReference catalogName="RoadUsers" entryName="Hatchback"/>'
+        f"</ScenarioObject>"
         for name in ("Ego", "Other")
     )
     (folder / "s.xosc").write_text(
@@ -56,7 +58,8 @@ def write(folder, events="", ego=None, other=None, declarations="", actor="Other
 <RoadNetwork><LogicFile filepath="track/straight.xodr"/></RoadNetwork><Entities>{cars}</Entities>
 <Storyboard><Init><Actions>{first}<Private entityRef="Ego">{ego or at(20) + speed(10)}</Private>
 <Private entityRef="Other">{other or at(100)}</Private></Actions></Init>
-<Story name="s"><Act name="a"><ManeuverGroup name="g" maximumExecutionCount="1"><Actors><EntityRef entityRef="{actor}"/></Actors>
+<Story name="s"><Act name="a"><ManeuverGroup name="g" maximumExecutionCount="1"><Actors>\
+<EntityRef entityRef="{actor}"/></Actors>
 <Maneuver name="m">{events}</Maneuver></ManeuverGroup></Act></Story></Storyboard></OpenSCENARIO>"""
     )
     return folder / "s.xosc"

@@ -1,11 +1,12 @@
 """The dashboard in Chromium."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from serving import MARKUP, TOKEN
+from serving import MARKUP, TOKEN, Server, served_project
 
 expect.set_options(timeout=60_000)
 
@@ -123,3 +124,31 @@ def test_the_api_page_works_offline(page):
     route.locator("summary").press("Enter")
     route.get_by_role("button", name="Send").press("Enter")
     expect(route.get_by_role("status")).to_contain_text('"status": "ok"')
+
+
+def test_every_road_user_is_drawn_under_the_slider(browser, tmp_path):
+    project = served_project(tmp_path / "cars")
+    for folder in ("testmatrix/ncap", "variants"):
+        shutil.copytree(
+            Path(__file__).parents[2] / folder, project.folder / folder.rpartition("/")[2], dirs_exist_ok=True
+        )
+    project.write("a.yaml", "components: [{id: S, kind: simulator, outputs: {gap: m, road_users: data, road: data}}]")
+    project.write("r.yaml", "requirements: [{id: R, verified_by: V}]\nverifiers: [{id: V, check: min(gap) > 0 m}]")
+    project.write(
+        "cars.yaml",
+        "architecture: a.yaml\nrequirements: r.yaml\nsimulator: twin\nscenario: {openscenario: ncap/stationary.xosc}\n"
+        "step: 0.1 s\nstop: {after: 3 s}",
+    )
+    with Server(project) as server:
+        page = browser.new_page()
+        page.goto(server.link)
+        page.get_by_label("Run cars.yaml").click()
+        expect(page.get_by_text("The run finished")).to_be_visible()
+        tiles(page).first.click()
+        target = page.get_by_role("img", name="Road users").get_by_text("Target")
+        page.get_by_role("slider").fill("0")
+        far = float(target.get_attribute("x"))
+        page.get_by_role("slider").fill("30")
+        assert far - float(target.get_attribute("x")) == pytest.approx(3 * 50 / 3.6 * 1100 / 120, rel=0.05)
+        expect(page.locator(".scene .user")).to_have_count(2)
+        page.close()

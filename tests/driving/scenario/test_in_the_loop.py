@@ -22,7 +22,8 @@ def drive(scenario, signals, seconds):
 
 def beside(offset):
     return private(
-        f'<TeleportAction><Position><LanePosition roadId="1" laneId="-1" s="50" offset="{offset}"/></Position></TeleportAction>'
+        f'<TeleportAction><Position><LanePosition roadId="1" laneId="-1" s="50" offset="{offset}"/></Position>'
+        f"</TeleportAction>"
     )
 
 
@@ -80,7 +81,7 @@ def test_the_object_list_is_late_and_noisy_as_set():
 
 def test_the_lidar_and_the_environment(tmp_path):
     weather = '<Weather><Sun azimuth="0" elevation="1" illuminance="0.1"/><Fog visualRange="240"/></Weather>'
-    first = f'<GlobalAction><EnvironmentAction><Environment name="e">{weather}</Environment></EnvironmentAction></GlobalAction>'
+    first = f"<GlobalAction><EnvironmentAction><Environment>{weather}</Environment></EnvironmentAction></GlobalAction>"
     (row,) = drive(
         {"openscenario": str(write(tmp_path, other=at(35), first=first))}, ["lidar", "visibility", "ambient_light"], 0
     )
@@ -92,7 +93,8 @@ def test_the_lidar_and_the_environment(tmp_path):
 def test_what_did_not_happen_is_warned_of(tmp_path):
     near = when(
         "Ego",
-        '<RelativeDistanceCondition entityRef="Other" relativeDistanceType="longitudinal" freespace="true" rule="lessThan" value="70"/>',
+        '<RelativeDistanceCondition entityRef="Other" relativeDistanceType="longitudinal" freespace="true"'
+        ' rule="lessThan" value="70"/>',
     )
     rows = drive({"openscenario": str(write(tmp_path, event("Go", speed(3), near)))}, ["speed"], 2)
     assert [row["warnings"] for row in rows if "warnings" in row] == [['The scenario\'s event "Go" never began.'], []]

@@ -82,17 +82,20 @@ def test_an_expression_that_is_too_much_is_refused(text):
         (
             "Ego",
             '<TimeToCollisionCondition value="2" freespace="true" rule="lessThan" relativeDistanceType="longitudinal">'
-            '<TimeToCollisionConditionTarget><EntityRef entityRef="Other"/></TimeToCollisionConditionTarget></TimeToCollisionCondition>',
+            '<TimeToCollisionConditionTarget><EntityRef entityRef="Other"/></TimeToCollisionConditionTarget>'
+            "</TimeToCollisionCondition>",
             5.6,
         ),
         (
             "Ego",
-            '<ReachPositionCondition tolerance="1"><Position><WorldPosition x="50" y="-1.75"/></Position></ReachPositionCondition>',
+            '<ReachPositionCondition tolerance="1"><Position><WorldPosition x="50" y="-1.75"/></Position>'
+            "</ReachPositionCondition>",
             2.9,
         ),
         (
             "Ego",
-            '<DistanceCondition value="9" freespace="true" rule="lessThan"><Position><WorldPosition x="62.5" y="-2"/></Position></DistanceCondition>',
+            '<DistanceCondition value="9" freespace="true" rule="lessThan"><Position><WorldPosition x="62.5"'
+            ' y="-2"/></Position></DistanceCondition>',
             3,
         ),
         ("Ego", '<CollisionCondition><ByType type="vehicle"/></CollisionCondition>', 7.6),
@@ -124,8 +127,10 @@ def test_edges_delays_repeats_and_priorities(tmp_path):
 
 def test_an_oncoming_car_changes_to_its_own_left_and_is_deleted(tmp_path):
     change = private(
-        '<LateralAction><LaneChangeAction><LaneChangeActionDynamics dynamicsShape="cubic" dynamicsDimension="distance" value="20"/>'
-        '<LaneChangeTarget><RelativeTargetLane entityRef="Other" value="1"/></LaneChangeTarget></LaneChangeAction></LateralAction>'
+        '<LateralAction><LaneChangeAction><LaneChangeActionDynamics dynamicsShape="cubic"'
+        ' dynamicsDimension="distance" value="20"/>'
+        '<LaneChangeTarget><RelativeTargetLane entityRef="Other" value="1"/></LaneChangeTarget></LaneChangeAction>'
+        "</LateralAction>"
     )
     delete = '<GlobalAction><EntityAction entityRef="Other"><DeleteEntityAction/></EntityAction></GlobalAction>'
     states, _ = play(
