@@ -16,7 +16,7 @@ NEW_COLLISION = 0.5  # s apart, after which a touch counts again
 def _nearest_box(
     body: Record, x: float, y: float, cos: float, sin: float, half_length: float, half_width: float
 ) -> tuple[float, float, float, float, float]:
-    """As `_nearest`, for a box whose middle and axis are given on the vehicle's axes."""
+    """As `nearest_to`, for a box whose middle and axis are given on the vehicle's axes."""
     middle, reach = (body.nose + body.tail) / 2, (body.nose - body.tail) / 2
     depth, way_x, way_y = -math.inf, 1.0, 0.0
     for ux, uy in ((1.0, 0.0), (0.0, 1.0), (cos, sin), (-sin, cos)):  # the separating axes
@@ -46,7 +46,7 @@ def _nearest_box(
 
 
 @compiled
-def _nearest(body: Record, cos: float, sin: float, thing: Record) -> tuple[float, float, float, float, float]:
+def nearest_to(body: Record, cos: float, sin: float, thing: Record) -> tuple[float, float, float, float, float]:
     """The gap (negative in an overlap), the vehicle's nearest point and the way out, on the vehicle's axes."""
     dx, dy = thing.x - body.x, thing.y - body.y
     centre_x, centre_y = cos * dx + sin * dy, cos * dy - sin * dx
@@ -83,12 +83,12 @@ def distance_to_collision(body: Record, things: Array) -> float:
     cos, sin = heading_of(body)
     least = NOTHING_NEAR
     for i in range(len(things)):
-        least = min(least, _nearest(body, cos, sin, things[i])[0])
+        least = min(least, nearest_to(body, cos, sin, things[i])[0])
     return max(least, 0.0)
 
 
 @compiled
-def _slide(thing: Record, dt: float) -> None:
+def slide(thing: Record, dt: float) -> None:
     speed = math.sqrt(thing.vx**2 + thing.vy**2)
     if speed > 0:
         kept = 1.0 if thing.walking else max(1 - thing.friction * GRAVITY * dt / speed, 0.0)
@@ -102,13 +102,13 @@ def step_objects(body: Record, things: Array, dt: float) -> tuple[float, float]:
     kick_x = kick_y = 0.0
     for i in range(len(things)):
         thing = things[i]
-        _slide(thing, dt)
+        slide(thing, dt)
         thing.apart_for += dt
         reach = body.nose - body.tail + body.half_width + thing.length + thing.width
         if abs(thing.x - body.x) > reach or abs(thing.y - body.y) > reach:
             continue
         cos, sin = heading_of(body)
-        gap, on_x, on_y, way_x, way_y = _nearest(body, cos, sin, thing)
+        gap, on_x, on_y, way_x, way_y = nearest_to(body, cos, sin, thing)
         if gap > 0:
             continue
         body.collisions += thing.apart_for > NEW_COLLISION
