@@ -175,3 +175,46 @@ def test_check_names_what_is_wrong(ncap):
     assert done.returncode and all(
         text in done.stdout + done.stderr for text in ("not in SI units", 'no parameter "Overlab"')
     )
+
+
+@pytest.mark.parametrize(
+    ("parts", "warning"),
+    [
+        ({"ego": at(20) + speed(20, 'dynamicsShape="linear" dynamicsDimension="time" value="3"')}, "only the speed"),
+        ({"other": speed(1)}, "Other was never given a place"),
+        (
+            {"events": event("e", speed(9, 'dynamicsShape="linear" dynamicsDimension="rate" value="8"'), after(0))},
+            "Performance",
+        ),
+    ],
+)
+def test_what_weakens_a_test_is_warned_of(tmp_path, parts, warning):
+    rows = drive({"openscenario": str(write(tmp_path, **parts))}, ["speed"], 1)
+    assert warning in [row["warnings"] for row in rows if "warnings" in row][-1][0]
+
+
+def test_a_case_that_ends_early_says_so_and_has_no_speed_limit_made_up():
+    rows = drive(
+        {"openscenario": str(REPOSITORY / "testmatrix/ncap/braking.xosc")}, ["waiting_events", "speed_limit"], 9
+    )
+    said = [
+        row["warnings"]
+        for row in rows[: next(n for n, row in enumerate(rows) if "done" in row) + 1]
+        if "warnings" in row
+    ]
+    assert "before the scenario's stop trigger" in said[-2][0] and said[-1] == []
+    assert (rows[39]["waiting_events"], rows[41]["waiting_events"], np.isnan(rows[0]["speed_limit"])) == (1, 0, True)
+
+
+def test_each_draw_of_a_stochastic_distribution_is_a_case(ncap):
+    values = '<Element value="30" weight="0.8"/><Element value="40" weight="0.2"/>'
+    ncap.write(
+        "testmatrix/w.xosc",
+        '<OpenSCENARIO><ParameterValueDistribution><ScenarioFile filepath="ncap/moving.xosc"/>'
+        '<Stochastic numberOfTestRuns="200" randomSeed="1"><StochasticDistribution parameterName="Ego_speed_kph">'
+        f"<ProbabilityDistributionSet>{values}</ProbabilityDistributionSet></StochasticDistribution></Stochastic>"
+        "</ParameterValueDistribution></OpenSCENARIO>",
+    )
+    ncap.edit("requirements/ncap.yaml", "cases: {Ego_speed_kph: [30, 40, 50]}", "")
+    ncap.write("reports/ncap.yaml", "title: Drawn")
+    assert len(json.loads(ncap.vv("plan", with_distribution(ncap, "w.xosc"), "--json").stdout)["cases"]) == 400

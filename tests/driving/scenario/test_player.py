@@ -220,3 +220,8 @@ def test_a_value_outside_the_constraints_is_not_played(tmp_path):
     )
     with pytest.raises(BadInput, match="a = 2 is outside"):
         Player(write(tmp_path, declarations=limited), {"a": 2.0}).begin()
+
+
+def test_a_relative_heading_starts_from_the_traffic_of_the_lane(tmp_path):
+    turned = at(400, 1).replace("/></Position>", '><Orientation type="relative" h="0"/></LanePosition></Position>')
+    assert play(write(tmp_path, other=turned + speed(10)))[0]["Other", 1][0] == pytest.approx(390)

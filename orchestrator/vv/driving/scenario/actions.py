@@ -67,7 +67,7 @@ def read_private_action(holder: ScenarioElement, world: World) -> PrivateAction:
 def read_global_action(holder: ScenarioElement, world: World) -> Callable[[], None]:
     element = holder.only()
     if element.tag == "EnvironmentAction":
-        settings = read_environment(world.catalogs.resolved(element.only(), "Environment"))
+        settings = read_environment(world.catalogs.resolved(element.only(), "Environment"), world.warnings)
         return lambda: world.environments.append(settings)
     if element.tag in ("VariableAction", "ParameterAction"):
         return _change_of_value(element, world)
@@ -82,7 +82,7 @@ def read_global_action(holder: ScenarioElement, world: World) -> Callable[[], No
 
     def delete() -> None:
         if not entity.is_driven:
-            entity.is_present = False
+            entity.is_present, entity.was_deleted = False, True
             for action in list(entity.doing.values()):
                 action.stop()
 

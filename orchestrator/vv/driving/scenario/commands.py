@@ -112,7 +112,7 @@ def play(
 
         drawn = pictured(player, rows, file.name)
         save(picture, as_png(drawn) if picture.suffix.lower() == ".png" else as_svg(drawn))
-    for warning in world.warnings:
+    for warning in (own for own in player.warnings() if "stop trigger" not in own):
         warn(f"warning: {warning}")
     say(f"Played {world.time:g} s, until {'its stop trigger fired' if player.has_ended else 'the time was up'}.")
 

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import math
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from vv.base.problems import Location, Problem
+from vv.base.problems import BadInput, Location, Problem
 from vv.driving.roads.line import STEP, Array, Line, stations
+from vv.driving.roads.opendrive.drive import track_road
 from vv.driving.roads.opendrive.geometry import evaluate, poses_along
 from vv.driving.roads.road import Road, RoadLayout
 from vv.driving.scenario.curves import PlaneCurve, Pose
@@ -17,7 +20,7 @@ from vv.driving.scenario.entities import Entity
 from vv.driving.scenario.network import Leg, MapRoad, RoadMap
 
 LONGEST = 20_000.0  # m
-_USUAL_LANE, _OPEN_GROUND, _NO_LIMIT = 3.5, 1000.0, 130 / 3.6
+_USUAL_LANE, _OPEN_GROUND = 3.5, 1000.0
 _DRAWN_EVERY = 2.0  # m, on a bend
 _X, _Y, _Z, _WIDTH, _LEFT, _RIGHT, _LIMIT, _FRICTION = range(8)
 
@@ -36,7 +39,7 @@ def _along_curve(ego: Entity, curve: PlaneCurve, start: float) -> Array:
     rows[:, :_Z] = [curve.at(start + STEP * index)[:2] for index in range(len(rows))]
     road = ego.locate()
     width = abs(np.subtract(*road.edges(ego.lane, ego.s))) if road else 0.0
-    rows[:, _Z:] = 0.0, width or _USUAL_LANE, _OPEN_GROUND, _OPEN_GROUND, _NO_LIMIT, math.nan
+    rows[:, _Z:] = 0.0, width or _USUAL_LANE, _OPEN_GROUND, _OPEN_GROUND, math.nan, math.nan
     return rows
 
 
@@ -57,6 +60,10 @@ def _along_legs(legs: tuple[Leg, ...], start: float, map_name: str, roads: RoadM
         )
         sections = np.maximum(np.searchsorted([own.s for own in track.sections], s, "right") - 1, 0)
         unmodelled |= {(line, f"road {road.id} {text}"): None for line, text in track.unmodelled}
+        with contextlib.suppress(BadInput):  # as for a lane that is not for cars, which a scenario may use all the same
+            assert roads.document is not None
+            alone = track_road(roads.document, Path(map_name), road.id, leg.lane)
+            unmodelled |= {(own.where.line, own.message): None for own in alone.warnings}
         junction = junctions.get(track.junction)
         unmodelled |= {
             (line, f"junction {track.junction} {text}"): None
@@ -73,9 +80,7 @@ def _along_legs(legs: tuple[Leg, ...], start: float, map_name: str, roads: RoadM
             sides = [section.edges(max(lanes), at)[1] - middle, middle - section.edges(min(lanes), at)[1]][
                 :: leg.direction
             ]
-            limit = _stepwise(
-                own.speeds if own else (), at - section.s, _stepwise(track.speeds, at, at * 0 + _NO_LIMIT)
-            )
+            limit = _stepwise(own.speeds if own else (), at - section.s, _stepwise(track.speeds, at, at * math.nan))
             friction = _stepwise(own.frictions if own else (), at - section.s, at * math.nan)
             places = poses[:, 0] + beyond * cos - t * sin, poses[:, 1] + beyond * sin + t * cos
             parts.append(

@@ -25,6 +25,8 @@ def _outline(entity: Entity, is_box: bool) -> Points:
 
 
 def overlap(one: Entity, other: Entity) -> bool:
+    if one.clearance > other.clearance + other.size[2] or other.clearance > one.clearance + one.size[2]:
+        return False
     if math.dist(one.pose[:2], other.pose[:2]) > sum(
         own.size[0] + own.size[1] + abs(own.centre[0]) for own in (one, other)
     ):

@@ -26,6 +26,7 @@ class DistributionAxis:
 
     levels: tuple[Assignment, ...]
     where: Location
+    is_drawn: bool = False  # so a level may come again, and counts each time
 
     @property
     def names(self) -> list[str]:
@@ -99,7 +100,7 @@ def _drawn(element: ScenarioElement) -> DistributionAxis:
         raise element.fault(f"has more than {MOST_LEVELS:,} runs")
     draws = {own.text("parameterName"): _draw(own.only(), chance) for own in element.all("StochasticDistribution")}
     return DistributionAxis(
-        tuple({name: draw() for name, draw in draws.items()} for _ in range(count)), element.node.where
+        tuple({name: draw() for name, draw in draws.items()} for _ in range(count)), element.node.where, True
     )
 
 

@@ -43,7 +43,9 @@ class Entity:
     limits: tuple[float, float, float]  # of speed, acceleration and deceleration
     has_controller: bool
     roads: RoadMap
+    clearance: float = 0.0  # of its box above the road
     is_present: bool = False
+    was_deleted: bool = False
     is_driven: bool = False  # from outside, so the player does not move it
     pose: Pose = (0.0, 0.0, 0.0)
     speed: float = 0.0
@@ -65,6 +67,10 @@ class Entity:
     lights: dict[str, str] = field(default_factory=dict)
     _is_located: bool = False
     _last_speed: float | None = None
+
+    @property
+    def has_appeared(self) -> bool:
+        return self.is_present or self.was_deleted
 
     @property
     def middle(self) -> Pose:
@@ -117,6 +123,7 @@ class Entity:
     def limited(self, speed: float, seconds: float) -> float:
         """The nearest speed that it can reach in that time."""
         top, faster, slower = self.limits
+        top = max(top, abs(self.speed))
         most = (faster if abs(speed) > abs(self.speed) else slower) * seconds
         return min(max(speed, self.speed - most, -top), self.speed + most, top)
 
@@ -203,5 +210,14 @@ def read_entity(name: str, element: ScenarioElement, has_controller: bool, roads
     mass = element.number("mass", 0.0, 0) or _MASSES.get(category, 1500.0 if element.tag == "Vehicle" else 80.0)
     place = centre.number("x"), centre.number("y")
     return Entity(
-        name, element.tag, category, (length, width, height), place, mass, (top, faster, slower), has_controller, roads
+        name,
+        element.tag,
+        category,
+        (length, width, height),
+        place,
+        mass,
+        (top, faster, slower),
+        has_controller,
+        roads,
+        centre.number("z", 0.0) - height / 2,
     )

@@ -30,7 +30,7 @@ def _value(text: object, declaration: XmlNode) -> Any:
 
 def _factor(axis: DistributionAxis, declared: dict[str, XmlNode]) -> Factor:
     levels = [{name: _value(text, declared[name]) for name, text in level.items()} for level in axis.levels]
-    if len(names := axis.names) == 1 and all(levels):
+    if len(names := axis.names) == 1 and all(levels) and not axis.is_drawn:
         single = {spelt(level[names[0]]): level[names[0]] for level in levels}
         return Factor(names[0], "parameter", tuple(Level(*pair) for pair in single.items()), axis.where, key=names[0])
     varied = [name for name in names if len({level.get(name) for level in levels}) > 1] or names
@@ -38,7 +38,8 @@ def _factor(axis: DistributionAxis, declared: dict[str, XmlNode]) -> Factor:
     if len(set(labels)) < len(labels) or max(map(len, labels)) > _LONGEST_LABEL:
         labels = [f"set {number}" for number in range(1, len(levels) + 1)]
     meanings = (", ".join(f"{name} = {spelt(value)}" for name, value in level.items()) for level in levels)
-    name = f"{varied[0]}_set"
+    name = "draw" if axis.is_drawn else f"{varied[0]}_set"
+    labels = [str(number) for number in range(1, len(levels) + 1)] if axis.is_drawn else labels
     return Factor(name, "parameter", tuple(map(Level, labels, levels, meanings)), axis.where, key=name)
 
 
@@ -54,11 +55,11 @@ def distributed(path: Path, folder: Path, scenario: dict[str, Any], own: Sequenc
         raise BadInput.at(path, "a distribution names its own scenario", "take openscenario out of the matrix")
     for axis in distribution.axes:
         levels = tuple({name: value for name, value in level.items() if name not in taken} for level in axis.levels)
-        distinct = tuple({repr(level): level for level in levels}.values())
+        distinct = levels if axis.is_drawn and any(levels) else tuple({repr(level): level for level in levels}.values())
         if len(distinct) == 1:
             fixed |= {name: _value(text, declared[name]) for name, text in distinct[0].items()}
         else:
-            factors.append(_factor(DistributionAxis(distinct, axis.where), declared))
+            factors.append(_factor(DistributionAxis(distinct, axis.where, axis.is_drawn), declared))
     listed = [*factors, *(factor for factor in mine if not factor.is_range)]
     axes: list[list[Assignment]] = [
         [level.value if isinstance(level.value, dict) else {factor.key: level.value} for level in factor.levels]

@@ -107,7 +107,7 @@ def route_action(element: ScenarioElement, world: World) -> PrivateAction:
     def begin(entity: Entity) -> None:
         entity.route = route()[0]
 
-    return PrivateAction(begin, moves=False)
+    return PrivateAction(begin)
 
 
 def acquire_action(element: ScenarioElement, world: World) -> PrivateAction:
@@ -117,7 +117,7 @@ def acquire_action(element: ScenarioElement, world: World) -> PrivateAction:
         here = MapPlace(entity.pose, _road_of(entity, element), entity.s, entity.t, entity.lane)
         entity.route = legs_through(element, [here, goal()], world)[0]
 
-    return PrivateAction(begin, moves=False)
+    return PrivateAction(begin)
 
 
 def _put_on(

@@ -33,12 +33,14 @@ def speed_action(element: ScenarioElement, world: World) -> PrivateAction:
         span = dynamics.span(last - first)
         if dynamics.dimension == "distance":
             span = 2 * span / (abs(first) + abs(last) or 1.0)
-        entity.speed = entity.speed if span else last
-        while is_continuous or abs(entity.speed - min(max(last, -entity.limits[0]), entity.limits[0])) > 1e-9 < span:
+        entity.speed, top = entity.speed if span else last, max(entity.limits[0], abs(first))
+        while is_continuous or abs(entity.speed - min(max(last, -top), top)) > 1e-9 < span:
             seconds = yield BEFORE
             done, last = done + seconds, wanted() if is_continuous else last
             speed = first + (last - first) * dynamics.share(done, span)
             entity.speed = entity.limited(speed, seconds) if span else speed
+            if abs(entity.speed - speed) > 0.1:
+                world.warnings[f"The Performance of {entity.name} held it back from what a SpeedAction asked."] = None
 
     return PrivateAction(begin, (SPEED,))
 

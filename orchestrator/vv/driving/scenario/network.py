@@ -133,6 +133,7 @@ class RoadMap:
     """With no document, it has no roads."""
 
     def __init__(self, document: Document | None) -> None:
+        self.document = document
         self.roads = {track.id: MapRoad(track) for track in document.tracks} if document else {}
         self.junctions = {junction.id: junction for junction in document.junctions} if document else {}
 

@@ -13,8 +13,8 @@ from vv.driving.scenario.elements import NotPlayable, ParameterScope, ScenarioEl
 from vv.driving.scenario.entities import KINDS, Entity, read_entity
 from vv.driving.scenario.expressions import Value, spelt
 from vv.driving.scenario.network import RoadMap, load_map
-from vv.driving.scenario.storyboard import RunningAction, StoryElement
-from vv.driving.scenario.transitions import PrivateAction
+from vv.driving.scenario.storyboard import STANDBY, RunningAction, StoryElement
+from vv.driving.scenario.transitions import STEERING, PrivateAction
 from vv.driving.scenario.triggers import Trigger
 from vv.driving.scenario.world import NotThere, World
 
@@ -129,9 +129,36 @@ class Player:
                 raise failed[0][1]
             waiting = [action for action, _ in failed]
         for running in list(ego.doing.values()) if ego else ():
+            if running is not running.entity.doing.get(STEERING):
+                self.world.warnings[
+                    f"{running.entity.name} has only the speed that it starts with; Init goes on to change it."
+                ] = None
             running.stop()
         for story in self._stories:
             story.stand_by()
+
+    def waiting_events(self) -> list[str]:
+        """Those that would move another road user, and have not begun. A pass without them may show nothing."""
+        found = []
+        for event in (own for own in self.world.elements if own.level == "event" and own.moves_others):
+            act = event.above.above.above if event.above and event.above.above else None
+            is_waiting = event.state == STANDBY or (act is not None and act.state == STANDBY and not act.is_ruled_out)
+            found += [event.path[-1]] if is_waiting and "startTransition" not in event.transitions else []
+        return found
+
+    def warnings(self) -> list[str]:
+        """As they would stand if it ended now."""
+        absent = [own.name for own in self.world.entities.values() if not own.has_appeared]
+        return [
+            *(f'The scenario\'s event "{name}" never began.' for name in self.waiting_events()),
+            *(
+                ["The case ended before the scenario's stop trigger fired."]
+                if self._stop and not self.has_ended
+                else []
+            ),
+            *(f"{name} was never given a place, so it took no part." for name in absent),
+            *self.world.warnings,
+        ]
 
     def decide(self) -> None:
         """Ask the triggers, at the present time."""

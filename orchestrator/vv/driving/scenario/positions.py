@@ -44,25 +44,22 @@ def read_position(holder: ScenarioElement, world: World) -> Placing:
     element = holder.only()
     if element.tag not in _READERS:
         raise element.unsupported()
-    placing, orientation = _READERS[element.tag](element, world), element.find("Orientation")
+    given, orientation = _READERS[element.tag](element, world), element.find("Orientation")
     if orientation and element.tag == "RoutePosition" and element.node.children[-1] is orientation.node:
         # The public Euro NCAP files are checked with esmini, which faces such a road user along its route.
         place = f"{orientation.node.path.name}, line {orientation.node.line}"
         world.warnings[f"The Orientation after an InRoutePosition is not applied, as in esmini ({place})."] = None
         orientation.pass_over()
         orientation = None
+
+    def placing() -> MapPlace:
+        """In a lane, it faces the way of the traffic, and a relative heading starts from that."""
+        place, is_in_lane = given(), element.tag in ("LanePosition", "RelativeLanePosition")
+        is_against = is_in_lane and place.road and place.road.traffic(place.lane) < 0
+        return replace(place, pose=(*place.pose[:2], place.pose[2] + math.pi)) if is_against else place
+
     if orientation is None:
-
-        def with_traffic() -> MapPlace:
-            place = placing()
-            is_against = (
-                element.tag in ("LanePosition", "RelativeLanePosition")
-                and place.road
-                and place.road.traffic(place.lane) < 0
-            )
-            return replace(place, pose=(*place.pose[:2], place.pose[2] + math.pi)) if is_against else place
-
-        return with_traffic
+        return placing
     heading = orientation.number("h", 0.0)
     kind = orientation.choice("type", ("relative", "absolute"), "relative" if world.minor_version > 2 else "absolute")
     _ = orientation.number("p", 0.0), orientation.number("r", 0.0)  # all stand level on the road

@@ -13,7 +13,6 @@ import numpy as np
 from vv.driving.scenario.casting import ENDED, ego_of, player_for, with_the_files
 from vv.driving.scenario.course import course_of, map_lines
 from vv.driving.scenario.curves import beside
-from vv.driving.scenario.storyboard import STANDBY
 from vv.driving.twin.collisions import heading_of
 from vv.driving.twin.drive import Drive
 from vv.driving.twin.lane import locate
@@ -35,7 +34,15 @@ class Stage:
         player.begin(ego)
         if not ego.is_present:
             raise player.root.fault(f"gives {ego.name} no place to start")
-        self._others = [own for own in player.world.entities.values() if own is not ego]
+        self._others = [
+            own for own in player.world.entities.values() if own is not ego and own.clearance <= ego.size[2]
+        ]
+        for high in (own for own in player.world.entities.values() if own is not ego and own not in self._others):
+            player.world.warnings[f"{high.name} is above the vehicle, and is left out: no sensor sees it."] = None
+        if ego.category != "car" and "vehicle" not in settings:
+            player.world.warnings[f"{ego.name} is a {ego.category}, and the twin has the mass and brakes of a car."] = (
+                None
+            )
         scenario, self._environments = completed(with_the_files(settings, player, ego)), len(player.world.environments)
         self._first = len(scenario.objects)
         actors = [
@@ -59,7 +66,7 @@ class Stage:
         )
         self.names = [ego.name, *(own.name for own in self._others)]
         self._said: list[str] = []
-        self._known, self._roads_warnings, self._near = (-1, -1), list[str](), [0] * len(actors)
+        self._known, self._roads_warnings, self._near = (-1, -1, False), list[str](), [0] * len(actors)
 
     def place(self, body: Array) -> None:
         """Where the file has the ego, which need not be the middle of its lane."""
@@ -73,6 +80,7 @@ class Stage:
         self._things["is_box"], self._is_level = True, not np.ptp(drive.lane["z"]) and not drive.lane["z"][0]
         self._rows = self._things.view((np.float64, len(things.dtype.names)))
         self._columns = [things.dtype.names.index(name) for name in ("walking", "apart_for")]
+        self._counts_events = "waiting_events" in signals
         self._pieces = self._map() if "road" in signals else None
         self._follow_the_twin(0.0)
         self._show(0.0)
@@ -135,26 +143,18 @@ class Stage:
         for environment in world.environments[self._environments :]:
             sky.add(Change(world.time, environment.get("weather"), environment.get("time_of_day")))
             if environment.keys() & {"grip", "wind", "visibility"}:
-                world.warnings["A change of friction, wind or visual range during the scenario is not simulated."] = (
-                    None
-                )
+                world.warnings["Once it has begun, the scenario changes only the light and the kind of weather."] = None
         self._environments = len(world.environments)
         if player.has_ended:
             signals.setdefault("done", ENDED)
         if self._pieces is not None:
             signals["road"] = next(self._pieces, None)
-        if (known := (len(world.changes), len(world.warnings))) != self._known:
-            self._known, said = known, [*self._unplayed(), *world.warnings, *self._roads_warnings]
-            signals |= {"warnings": said} if said != self._said else {}
-            self._said = said
-
-    def _unplayed(self) -> Iterator[str]:
-        """A case that passes before its threat has come shows nothing."""
-        for event in (own for own in self.player.world.elements if own.level == "event" and own.moves_others):
-            act = event.above.above.above if event.above and event.above.above else None
-            is_waiting = event.state == STANDBY or (act is not None and act.state == STANDBY and not act.is_ruled_out)
-            if is_waiting and "startTransition" not in event.transitions:
-                yield f'The scenario\'s event "{event.path[-1]}" never began.'
+        if (known := (len(world.changes), len(world.warnings), player.has_ended)) != self._known:
+            self._known, self._waiting = known, len(player.waiting_events())
+            if (said := [*player.warnings(), *self._roads_warnings]) != self._said:
+                signals["warnings"] = self._said = said
+        if self._counts_events:
+            signals["waiting_events"] = self._waiting
 
     def _map(self) -> Iterator[dict[str, Any]]:
         course, piece, count = self.road.lane.points[::100], dict[str, Any](), 0

@@ -53,7 +53,7 @@ def conflicts(bodies: Array, things: Array, lane: Array, step: float) -> tuple[f
         lane, int(body.near), (body.x + middle * cos, body.y + middle * sin, cos, sin, body.vx, body.vy)
     )
     way = (math.copysign(1.0, own[2]), 0.0) if len(lane) and abs(own[2]) > 0.9 else (own[2], own[3])
-    way = (-way[0], -way[1]) if speed < -0.1 else way
+    way = (-way[0], -way[1]) if speed < -0.5 else way
     gap, time = NOTHING_NEAR, NEVER
     for i in range(len(things)):
         thing = things[i]

@@ -13,7 +13,7 @@ from vv.driving.twin.settings.scenario import Scenario
 from vv.protocol.messages import Reset
 
 CONFLICTS = {"gap": "m", "time_gap": "s", "ttc": "s"}
-ROAD_USER_SIGNALS = CONFLICTS | {"impact_speed": "m/s", "objects": "data", "road_users": "data"}
+ROAD_USER_SIGNALS = CONFLICTS | {"impact_speed": "m/s", "waiting_events": "1", "objects": "data", "road_users": "data"}
 ABSENT = 1e7  # m: where an object is kept that is not in the scene
 MOST_DRAWN = 100
 
@@ -44,6 +44,8 @@ class RoadUsers:
             signals = {name: values[at] for name, at in self._conflicts}
         if "impact_speed" in self._asked:
             signals["impact_speed"] = float(self._body["impact_speed"][0])
+        if "waiting_events" in self._asked:
+            signals["waiting_events"] = 0  # unless there is a story
         if "objects" in self._asked:
             signals["objects"] = self._list.read()
         if "road_users" in self._asked:

@@ -12,6 +12,7 @@ import numpy as np
 from vv.base.cache import source_digest
 from vv.base.periods import is_due
 from vv.base.problems import BadInput, SettingError
+from vv.driving.crash.signals import HARM_SIGNALS
 from vv.driving.sensors.camera import Boxes
 from vv.driving.twin.build import build_body, build_objects, build_wheels, deflate, stable_step
 from vv.driving.twin.cosimulation import POSE, follow_pose
@@ -51,7 +52,7 @@ class Twin:
     name = "twin"
     batch = True
     version = f"{__version__}+{source_digest(__name__)}"
-    signals: Mapping[str, str] = READINGS | SURROUNDINGS | ROAD_SIGNALS | ROAD_USER_SIGNALS
+    signals: Mapping[str, str] = READINGS | SURROUNDINGS | ROAD_SIGNALS | ROAD_USER_SIGNALS | HARM_SIGNALS
     commands: Mapping[str, str] = dict.fromkeys(COMMANDS, "1") | POSE
 
     def warm_up(self) -> None:
@@ -115,6 +116,11 @@ class Twin:
         if not ROAD_USER_SIGNALS.keys().isdisjoint(case.signals):
             self._users = RoadUsers(scenario, case, self.body, self.things, lane, stage.names if stage else ["Ego"])
         self._model = (self.body, self.wheels, self.things, *rest)
+        self._soft, self._no_harm = None, dict.fromkeys(name for name in HARM_SIGNALS if name in case.signals)
+        if vehicle.body == "soft":
+            from vv.driving.crash.soft_vehicle import SoftVehicle
+
+            self._soft = SoftVehicle(scenario, self._model, case.signals)
         self._boxes = Boxes(scenario, self.body, self.things, ground, heights)
         self._draws = _draws(noise_rng)
         self._asked = [(name, column) for column, name in enumerate(READINGS) if name in case.signals]
@@ -151,6 +157,8 @@ class Twin:
         if not POSE.keys().isdisjoint(commands):
             if self._stage:
                 raise CannotSimulate("an OpenSCENARIO file needs the twin's own motion, and not a pose from outside")
+            if self._soft:
+                raise CannotSimulate("a soft body needs the twin's own motion, and not a pose from outside")
             follow_pose(commands, self.scenario, self.body, self.wheels, self.things, *self._ground, self.case.step)
             return self._advance(commands, 0)
         return self._advance(commands, self._count)
@@ -174,7 +182,8 @@ class Twin:
             float(get("brake", 0)),
             float(get("handbrake", 0)),
         )
-        if not advance(*self._model, next(self._draws), pedals, count, self._internal_step):
+        now = next(self._draws), pedals, count, self._internal_step
+        if not (self._soft.advance(*now) if self._soft else advance(*self._model, *now)):
             raise CannotSimulate("the model diverged: check the vehicle and the terrain, or lower internal_step")
         readings = self._out.tolist()
         signals: dict[str, Any] = {name: readings[column] for name, column in self._asked}
@@ -184,8 +193,12 @@ class Twin:
             signals |= self._missing
         if self._stage:
             self._played(self._stage.settle, signals, self.case.step if self.index else 0.0, self.sky)
+        if self._soft:
+            self._soft.read(signals)
+        elif self._no_harm:  # a rigid body does not know, and 0 would pass any limit
+            signals |= self._no_harm
         if self._users:
-            signals |= self._users.read()
+            signals = self._users.read() | signals
         for name in self._surroundings:
             if name in self.case.periods and not is_due(self.index, self.case.step, self.case.periods[name]):
                 continue

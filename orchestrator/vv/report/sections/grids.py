@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import collections
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from vv.base.units import UnitError, parse_unit
 from vv.project.matrix.definition import MATRIX
+from vv.project.reading.values import typed
 from vv.project.report.definition import FigureGrid
 from vv.store.results import CaseResult, Results
 from vv.store.snapshot import ProjectSnapshot
@@ -19,7 +20,7 @@ _WORST_LAST = ("not_applicable", "pass", "vacuous", "inconclusive", "error", "fa
 
 @dataclass(frozen=True, slots=True)
 class GridCell:
-    """The worst of its repeats, by verdict and then by the figure's size."""
+    """The worst of its cases, by verdict and then by the figure's size."""
 
     case: CaseResult
     value: float | None
@@ -48,21 +49,27 @@ class GridSection:
 def grids(snapshot: ProjectSnapshot, results: Results) -> list[GridSection]:
     asked = [(grid, member.name) for member in snapshot.members for grid in member.layout.grids]
     return [
-        own for pair in [*((grid, None) for grid in snapshot.layout.grids), *asked] for own in _section(*pair, results)
+        own
+        for pair in [*((grid, None) for grid in snapshot.layout.grids), *asked]
+        for own in _section(*pair, results, {part.id for part in snapshot.components})
     ]
 
 
-def _section(grid: FigureGrid, member: str | None, results: Results) -> Iterator[GridSection]:
+def _section(grid: FigureGrid, member: str | None, results: Results, designs: set[str]) -> Iterator[GridSection]:
     cases = [
         c
         for c in results.cases
         if {grid.rows, grid.columns} <= c.factors.keys() and member in (None, c.factors.get(MATRIX))
     ]
     unit = grid.unit or next((case.figures[grid.figure].unit for case in cases if grid.figure in case.figures), "")
-    rows, columns = (list(dict.fromkeys(case.factors[name] for case in cases)) for name in (grid.rows, grid.columns))
+    rows, columns = (_in_order(case.factors[name] for case in cases) for name in (grid.rows, grid.columns))
+    apart = {name for case in cases for name in case.factors} - {grid.rows, grid.columns}
+    sets = {tuple(case.factors.get(name) for name in sorted(apart)) for case in cases}
+    if len(sets) > MOST_TABLES or 2 * len(cases) < len(sets) * len(rows) * len(columns):  # as with samples
+        apart &= designs
     groups: dict[tuple[tuple[str, str], ...], list[GridCell]] = collections.defaultdict(list)
     for case in (case for case in cases if case.factors[grid.columns] in columns[:MOST_COLUMNS]):
-        others = tuple(pair for pair in case.factors.items() if pair[0] not in (grid.rows, grid.columns))
+        others = tuple(pair for pair in case.factors.items() if pair[0] in apart)
         groups[others].append(GridCell(case, _value(case, grid.figure, unit or "")))
     shown = list(groups.items())[:MOST_TABLES]
     tables = [
@@ -75,6 +82,12 @@ def _section(grid: FigureGrid, member: str | None, results: Results) -> Iterator
     if tables:
         left_out = len(cases) - sum(len(cells) for _, cells in shown)
         yield GridSection(grid, unit or "", rows, columns[:MOST_COLUMNS], tables, left_out)
+
+
+def _in_order(labels: Iterable[str]) -> list[str]:
+    values = {label: typed(label) for label in labels}
+    is_numeric = all(type(value) in (int, float) for value in values.values())
+    return sorted(values, key=values.__getitem__) if is_numeric else list(values)
 
 
 def _badness(cell: GridCell) -> tuple[int, float]:

@@ -20,7 +20,7 @@ SIGNAL, ROAD = "road_users", "road"
 _KEYS = ("x", "y", "heading", "length", "width")
 _MOST_FAILURES, _MOST_NAMED, _MOST_READ = 2, 6, 400
 _NEAR, _LEAST_VIEW, _TRAIL = 80.0, 12.0, 3.0  # m from the first road user; m across a view; s of each one's path
-_OUTLINE = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1), (1, 1), (0.4, 0), (1, -1)]) / 2  # with a mark at the front
+_OUTLINE = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1), (1, 1), (0.4, 1), (1, 0), (0.4, -1)]) / 2  # with an arrow
 
 
 @dataclass(frozen=True, slots=True)

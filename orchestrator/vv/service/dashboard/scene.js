@@ -11,7 +11,7 @@ function lines(found, kind) {
 }
 
 function box([, x, y, heading, length, width], isFirst) {
-  const a = length / 2, b = width / 2, d = `M${a} ${b}H${-a}V${-b}H${a}ZM${a} ${b}L${0.4 * a} 0L${a} ${-b}`;
+  const a = length / 2, b = width / 2, d = `M${a} ${b}H${-a}V${-b}H${a}ZM${0.4 * a} ${b}L${a} 0L${0.4 * a} ${-b}`;
   return svg("path", { class: isFirst ? "user first" : "user", d, transform: `translate(${x} ${y}) rotate(${(heading * 180) / Math.PI})` });
 }
 
