@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 KINDS = {"Vehicle": "vehicleCategory", "Pedestrian": "pedestrianCategory", "MiscObject": "miscObjectCategory"}
 _MASSES = {"car": 1500.0, "van": 2500.0, "truck": 12_000.0, "bus": 12_000.0, "motorbike": 280.0, "bicycle": 90.0}
+_SKIDDING = 0.98  # the cosine of the angle to its trajectory, below which it does not move the way that it faces
 _ACROSS = 0.5  # the sine of the angle to the road, above which it goes straight on and not along its lane
 
 
@@ -78,7 +79,12 @@ class Entity:
 
     @property
     def velocity(self) -> tuple[float, float]:
-        return self.speed * math.cos(self.pose[2]), self.speed * math.sin(self.pose[2])
+        speed, course = self.speed, self.pose[2]
+        if self.trajectory and not self.is_driven:
+            along = self.trajectory.at(self.progress)[2]
+            if math.cos(along - course) * math.copysign(1.0, speed) < _SKIDDING:
+                speed, course = abs(speed), along
+        return speed * math.cos(course), speed * math.sin(course)
 
     def corners(self) -> list[tuple[float, float]]:
         middle, (length, width, _) = self.middle, self.size
