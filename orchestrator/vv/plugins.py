@@ -83,6 +83,7 @@ BUILT_IN: dict[str, dict[str, str]] = {
         "sim": "vv.cli.commands.sim:group",
         "road": "vv.driving.roads.commands:group",
         "scenario": "vv.driving.scenario.commands:group",
+        "crash": "vv.driving.crash.commands:crash",
     },
     DISTRIBUTIONS: {".xosc": "vv.driving.scenario.factors:distributed"},
     COMPONENT_KINDS: {

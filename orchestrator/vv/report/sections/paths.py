@@ -55,15 +55,15 @@ def backdrop(logged: Sequence[str | None]) -> Backdrop:
         except (ValueError, RecursionError):
             continue
         if isinstance(value, dict):
-            found.lines.extend(_lines(value.get("lines")))
-            found.dashed.extend(_lines(value.get("dashed")))
+            found.lines.extend(lines_in(value.get("lines")))
+            found.dashed.extend(lines_in(value.get("dashed")))
             notes = value.get("notes")
             found.notes.extend(str(note)[:500] for note in (notes if isinstance(notes, list) else ()))
     del found.notes[_MOST_NOTES:]
     return found
 
 
-def _lines(given: Any) -> Iterator[Floats]:
+def lines_in(given: Any) -> Iterator[Floats]:
     for line in given if isinstance(given, list) else ():
         try:
             points = np.array(line, float)

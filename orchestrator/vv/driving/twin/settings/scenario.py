@@ -14,6 +14,7 @@ from msgspec import Meta, field
 from vv.base.problems import Problem, SettingError, suggest
 from vv.base.settings import Settings, about, read_as
 from vv.base.units import parse_clock
+from vv.driving.crash.signals import HARM_SIGNALS
 from vv.driving.twin.road_signals import ROAD_SIGNALS, road_of
 from vv.driving.twin.settings.quantities import Finite, NotNegative, Positive, Share
 from vv.driving.twin.settings.sensors import Lidar, Sensors
@@ -225,6 +226,8 @@ def _lengthwise(index: int, given: Object) -> Object:
 
 def check_case(scenario: Scenario, folder: Path, signals: Collection[str]) -> tuple[Problem, ...]:
     """What only the files and the architecture show. It raises as `road_of` does, and returns warnings."""
+    if scenario.vehicle.body != "soft" and (harm := next((name for name in signals if name in HARM_SIGNALS), None)):
+        raise SettingError(["vehicle", "body"], f'the signal "{harm}" needs a soft body', "add vehicle: {body: soft}")
     if scenario.openscenario:
         from vv.driving.scenario.casting import check_file
 

@@ -38,6 +38,13 @@ class Vehicle(Settings, frozen=True):
         4.2
     )
     width: Annotated[Positive, about("The width of the outline.", "m")] = 1.88
+    body: Annotated[
+        Literal["rigid", "soft"], about("A `soft` body is crushed in a collision, and gives the signals of harm.")
+    ] = "rigid"
+    crush_stiffness: Annotated[
+        Annotated[float, Meta(ge=1e4, le=1e8)] | None,
+        about("A soft body's force against a wall, over its crush; 400.6 N/m for each kg of `mass` by default.", "N/m"),
+    ] = None
     front_share: Annotated[
         float, Meta(ge=0.1, le=0.9), about("The share of the sprung weight that is on the front axle.", "1")
     ] = 0.46
@@ -55,6 +62,11 @@ class Vehicle(Settings, frozen=True):
     tyre_across: Annotated[TyreCurve, about("The tyre's force against slip, across the wheel.")] = TyreCurve(
         0.15, 0.6, 0.6, 0.46
     )
+    tyre_gain: Annotated[
+        tuple[NotNegative, NotNegative],
+        about("What each m/s forwards adds to `peak` and to `sliding` of `tyre_along`, as in some games.", "s/m"),
+    ] = (0.0, 0.0)
+    tyre_gain_until: Annotated[Positive, about("The speed beyond which `tyre_gain` adds no more.", "m/s")] = 10.0
     rolling_resistance: Annotated[NotNegative, about("The force that resists rolling, over the wheel's load.", "1")] = (
         0.05
     )
@@ -79,11 +91,18 @@ class Vehicle(Settings, frozen=True):
     throttle_lag: Annotated[
         NotNegative, about("The time constant with which the throttle follows its command.", "s")
     ] = 0.2
+    first_gear_exponent: Annotated[
+        Positive, about("In first gear, the torque goes with the throttle to this power.", "1")
+    ] = 1.0
     top_speed: Annotated[Positive, about("The forward speed at which a governor cuts the torque.", "m/s")] = 40.0
     top_reverse_speed: Annotated[Positive, about("The same in reverse.", "m/s")] = 8.0
     braking_distance: Annotated[
         Positive, about("Sizes the brakes: the distance to stop from 60 mph, unloaded, if the tyres held.", "m")
     ] = 45.0
+    brake_torques: Annotated[
+        tuple[NotNegative, NotNegative] | None,
+        about("The full brake's torque on each front and on each rear wheel, in place of `braking_distance`.", "N*m"),
+    ] = None
     handbrake_torque: Annotated[NotNegative, about("The handbrake's torque on each rear wheel.", "N*m")] = 1500.0
     max_steering: Annotated[float, Meta(gt=0, le=1.2), about("The steering angle at a command of 1.", "rad")] = (
         math.radians(30)

@@ -1,0 +1,1 @@
+"""Crashes: a soft body that takes damage, and test cases from crash reports."""

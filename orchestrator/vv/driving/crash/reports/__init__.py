@@ -1,0 +1,1 @@
+"""From the narrative of a crash report to a scenario and a matrix."""

@@ -1,0 +1,1 @@
+"""A solver for bodies of nodes and beams. It knows nothing of the twin."""
