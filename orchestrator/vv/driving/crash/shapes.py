@@ -118,7 +118,7 @@ def wheel_body(radius: float, width: float, mass: float, pressure: float, segmen
     turn = np.arange(segments) * math.tau / segments
     tread = [np.column_stack((np.sin(turn), 0 * turn, 1 - np.cos(turn))) * radius for _ in range(2)]
     hub = np.array([(0.0, -width / 2, radius), (0.0, width / 2, radius)])
-    nodes = np.vstack([*(own + (0, y, 0) for own, y in zip(tread, hub[:, 1], strict=True)), hub])
+    nodes = np.vstack([*(own + np.array([0, y, 0]) for own, y in zip(tread, hub[:, 1], strict=True)), hub])
     right, left = np.arange(segments), np.arange(segments) + segments
     right_on, left_on = np.roll(right, -1), np.roll(left, -1)
     right_hub, left_hub = np.full(segments, 2 * segments), np.full(segments, 2 * segments + 1)

@@ -18,7 +18,8 @@ _LIGHT = {
     "daylight ": r"afternoon|noon|midday|(?<!early in the )(?<!early )morning",
 }
 _WEATHER = {
-    "snow": r"snowing|sleet(?:ing)?|hail(?:ing)?|snowfall|(?:light|heavy|falling|blowing) snow|snow (?:was falling|fell)",
+    "snow": r"snowing|sleet(?:ing)?|hail(?:ing)?|snowfall|(?:light|heavy|falling|blowing) snow"
+    r"|snow (?:was falling|fell)",
     "rain": r"rain(?:ing|y)?(?! had)|drizzl\w+",
     "fog": r"fog(?:gy)?(?! l)|mist",
     "cloudy": r"cloudy|overcast",
@@ -36,7 +37,7 @@ _NOT_REBUILT = {
     "signs and signals": r"(?:stop|yield) sign|traffic (?:signal|light)s?|(?:red|green|yellow) (?:light|signal|arrow)",
     "street lighting": r"street ?lights?|street ?lamps?|lighted|with lights|(?<!un)lit",
     "what hid the view": r"obscured|obstruct\w+|glare|view was blocked",
-    "a driver's braking or steering to avoid the crash": r"braked|applied the brakes|steer(?:ed|ing) (?:to the )?(?:left|right)",
+    "a driver's braking or steering": r"braked|applied the brakes|steer(?:ed|ing) (?:to the )?(?:left|right)",
 }
 
 

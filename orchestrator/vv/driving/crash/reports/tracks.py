@@ -94,6 +94,9 @@ def _at_impact(ways: tuple[Approach, Approach], bulks: list[Bulk]) -> list[compl
     ]
     backed = np.arange(0, 10, 0.005)
     middles = [np.zeros(len(backed), complex), normals[0] * (reach[0] + backed) - normals[1] * reach[1]]
+    if all(own.side in ("left", "right") for own in ways):  # in a sideswipe it is a front corner that comes first
+        mover = int(abs(ways[1].turn) > abs(ways[0].turn))
+        middles[mover] -= headings[mover] * bulks[mover].length / 2
     boxes = [
         MovingBox(middle, np.full(len(backed), heading), own.length, own.width)
         for middle, heading, own in zip(middles, headings, bulks, strict=True)
