@@ -152,3 +152,26 @@ def test_every_road_user_is_drawn_under_the_slider(browser, tmp_path):
         assert far - float(target.get_attribute("x")) == pytest.approx(3 * 50 / 3.6 * 1100 / 120, rel=0.05)
         expect(page.locator(".scene .user")).to_have_count(2)
         page.close()
+
+
+def test_a_fleet_is_drawn_on_its_sectors_with_its_distances(browser, tmp_path):
+    project = served_project(tmp_path / "city")
+    outputs = "{running: 1, sector_map: data, fleet: data, trajectories: data}"
+    project.write("a.yaml", f"components: [{{id: S, kind: simulator, outputs: {outputs}}}]")
+    project.write("r.yaml", "requirements: [{id: R, verified_by: V}]\nverifiers: [{id: V, check: max(running) > 0}]")
+    project.write(
+        "city.yaml",
+        "architecture: a.yaml\nrequirements: r.yaml\nsimulator: sumo\nstep: 1 s\nstop: {after: 20 s}\nscenario:\n"
+        "  {network: {grid: {}}, sectors: 2, demand: {vehicles: 10, over: 10 s, min_distance: 600 m}}",
+    )
+    with Server(project) as server:
+        page = browser.new_page()
+        page.goto(server.link)
+        page.get_by_label("Run city.yaml").click()
+        expect(page.get_by_text("The run finished")).to_be_visible()
+        tiles(page).first.click()
+        expect(page.locator(".fleet .agent")).to_have_count(1)
+        page.get_by_role("slider").fill("20")
+        for part, count in (("street", 2), ("agent", 10), ("trajectory", 10)):
+            expect(page.locator(f".fleet .{part}")).to_have_count(count)
+        page.close()

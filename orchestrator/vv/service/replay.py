@@ -9,6 +9,7 @@ import numpy as np
 
 from vv.checks.log import Floats, Log
 from vv.project.matrix.definition import MATRIX
+from vv.report.sections.fleet import COLOURS, fleet_record
 from vv.report.sections.paths import backdrop
 from vv.report.sections.plots import Plotter, ReadLog
 from vv.report.sections.road_users import ROAD, SIGNAL, users_in
@@ -17,6 +18,7 @@ from vv.store.results import CaseResult
 from vv.store.snapshot import ProjectSnapshot
 
 MOST_POINTS = 4000  # of a curve
+MOST_MOMENTS = 500  # of a fleet
 
 
 def _thinned(values: Floats) -> Any:
@@ -51,6 +53,20 @@ def _scene(log: Log, rows: Any) -> dict[str, Any] | None:
     }
 
 
+def _fleet(log: Log) -> dict[str, Any] | None:
+    record = fleet_record(log)
+    if not (record.streets or record.moments or record.trajectories):
+        return None
+    moments = record.moments[:: len(record.moments) // MOST_MOMENTS + 1]
+    return {
+        "colours": COLOURS,
+        "streets": [(sector, line.tolist()) for sector, lines in record.streets.items() for line in lines],
+        "times": [time for time, _ in moments],
+        "moments": [{"dots": moment.dots, "of": moment.of} for _, moment in moments],
+        "trajectories": [_curve(name, curve.x, curve.y) for name, curve in record.trajectories.items()],
+    }
+
+
 def replay(snapshot: ProjectSnapshot, case: CaseResult, log: Log, read: ReadLog) -> dict[str, Any]:
     plots = []
     for graph, times in (
@@ -78,5 +94,6 @@ def replay(snapshot: ProjectSnapshot, case: CaseResult, log: Log, read: ReadLog)
         },
         "plots": plots,
         "scene": _scene(log, rows),
+        "fleet": _fleet(log),
         **signals_and_viewpoint(log.units),
     }

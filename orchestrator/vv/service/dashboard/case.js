@@ -1,6 +1,7 @@
 // A case replayed, alone or with another laid over it. One clock drives the view from above and every plot.
 
 import { Above, firstChoice, readout } from "./above.js";
+import { fleet } from "./fleet.js";
 import { scene } from "./scene.js";
 import { get, link, path, simulate } from "./api.js";
 import { plot, range } from "./charts.js";
@@ -14,7 +15,7 @@ function player(logs, clock, chosen, left) {
   const times = [...new Set(logs.flatMap((log) => log.time))].sort((a, b) => a - b);
   const slider = h("input", { type: "range", min: 0, max: times.length - 1, "aria-label": "Time", oninput: () => seek(times[slider.valueAsNumber]) });
   const reading = h("output", { "aria-live": "off" }), toggle = button("Play", () => (frame ? halt() : play()));
-  const above = new Above(chosen), signals = readout(logs), users = scene(logs);
+  const above = new Above(chosen), signals = readout(logs), users = scene(logs), many = fleet(logs, span);
   const plots = logs[0].plots.map(({ title }, index) => {
     const versions = logs.map((log) => (log.plots[index]?.title === title ? log.plots[index] : null));
     return plot(versions, span, seek);
@@ -26,7 +27,7 @@ function player(logs, clock, chosen, left) {
     const index = Math.max(times.findLastIndex((one) => one <= time + 1e-9), 0);
     slider.value = index;
     slider.ariaValueText = reading.textContent = `${Number(times[index].toFixed(6))} s`;
-    for (const part of [users, above, signals, ...plots]) part.show(times[index]);
+    for (const part of [many, users, above, signals, ...plots]) part.show(times[index]);
   }
   function halt() {
     cancelAnimationFrame(frame);
@@ -47,7 +48,7 @@ function player(logs, clock, chosen, left) {
   above.draw(logs);
   seek(clock.time);
   const grid = h("div", { class: "plots" }, plots.map((one) => one.element));
-  return [h("div", { class: "tools clock" }, toggle, slider, reading), users.element, above.element, grid, h("h2", null, "Signals"), signals.element];
+  return [h("div", { class: "tools clock" }, toggle, slider, reading), many.element, users.element, above.element, grid, h("h2", null, "Signals"), signals.element].filter(Boolean);
 }
 
 // In the unit in which the limit was typed.
