@@ -2,7 +2,7 @@
 FROM python:3.11-slim-bookworm
 RUN apt-get update \
     && apt-get install -y --no-install-recommends libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 \
-        fonts-dejavu-core libexpat1 tini \
+        fonts-dejavu-core libatomic1 libexpat1 libgl1 libx11-6 libxext6 libxrender1 tini \
     && rm -rf /var/lib/apt/lists/*
 COPY . /src
 RUN pip install --no-cache-dir --constraint /src/constraints.txt '/src[all]' && rm -rf /src \

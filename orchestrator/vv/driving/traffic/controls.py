@@ -43,6 +43,9 @@ class FleetControls:
         orders, accels = FleetOrders(), {}
         for group, names in shown.items():
             wanted, sides, sent = (_by_key(commands, f"{group}_{what}") for what in ("accel", "lane_change", "send"))
+            named = {*wanted, *sides, *sent}.difference(names)
+            if strangers := [str(name) for name in named if getattr(self._vehicles.get(name), "group", "") != group]:
+                self._note(f"Not in the group {group}, so its commands had no effect", *sorted(strangers))
             for name in (name for name in names if name in states):
                 accels[name] = self._accel(name, wanted.get(name), f"{group}_accel")
                 if (side := sides.get(name)) is not None:

@@ -49,11 +49,11 @@ class ClusterSectors:
             workers = sorted(self._client.nthreads())
             first = int(os.environ.get(INSTANCE, 0)) * sectors  # so that cases side by side take different workers
             self._homes = [workers[(first + number) % len(workers)] for number in range(sectors)]
-            made = {
+            self._futures = {  # an actor lives as long as its future
                 home: self._client.submit(WorkerSectors, actor=True, workers=[home], pure=False)
                 for home in dict.fromkeys(self._homes)
             }
-            self._actors = {home: future.result(_WORKER_SECONDS) for home, future in made.items()}
+            self._actors = {home: future.result(_WORKER_SECONDS) for home, future in self._futures.items()}
         except Exception as error:  # Dask raises many kinds, and passes on whatever a worker raised
             self.close()
             cause = error.problems[0].message if isinstance(error, BadInput) else f"{type(error).__name__}: {error}"
@@ -63,7 +63,9 @@ class ClusterSectors:
         answers: dict[int, bytes] = {}
         for home, answer in zip(self._actors, self._client.sync(self._ask_all, requests), strict=True):
             if isinstance(answer, BaseException):
-                raise LostSector(f"sector {self._homes.index(home) + 1} was lost with the worker at {home}")
+                raise LostSector(
+                    f"sector {self._homes.index(home) + 1} was lost with the worker at {home} ({type(answer).__name__})"
+                )
             if isinstance(answer, str):
                 raise LostSector(f"on the worker at {home}, {answer}")
             answers |= answer
@@ -74,8 +76,9 @@ class ClusterSectors:
             own = {number: request for number, request in requests.items() if self._homes[number] == home}
             return await self._actors[home].exchange(own)
 
-        return list(await asyncio.gather(*map(ask, self._actors), return_exceptions=True))
+        with self._client.as_current():  # by which an actor finds its client
+            return list(await asyncio.gather(*map(ask, self._actors), return_exceptions=True))
 
     def close(self) -> None:
-        self._actors = {}
+        self._actors, self._futures = {}, {}
         self._stack.close()

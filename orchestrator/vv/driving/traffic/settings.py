@@ -145,6 +145,8 @@ def read_scenario(scenario: dict[str, Any], parameters: dict[str, Any]) -> Traff
     result = read_as(TrafficScenario, merged, owner="sumo")
     if (result.network.file is None) == (result.network.grid is None):
         raise SettingError(["network"], 'it needs one of "file" and "grid"')
+    if merged.get("v2x") and "radio" not in merged["v2x"]:
+        raise SettingError(["v2x"], '"radio" is missing', "choose 802.11p, c-v2x, ideal or none")
     if grid := result.network.grid:
         check_sector_count(result.sectors, grid.columns * grid.rows)
     if result.vehicle.max_decel < result.vehicle.decel:

@@ -16,10 +16,10 @@ from vv.base.text import missing_hint
 from vv.driving.traffic.settings import NetworkSource, StreetGrid
 
 _PATH = ["network", "file"]
-# The options that SUMO's manual recommends for OpenStreetMap, with fixed-time lights, for cars alone.
+# Roads for cars alone, with junctions that lie close together joined, and with fixed-time lights.
 _FROM_OSM = (
     "--geometry.remove --ramps.guess --junctions.join --tls.guess-signals --tls.discard-simple --tls.join "
-    "--tls.default-type static --keep-edges.by-vclass passenger --remove-edges.isolated --no-turnarounds.except-deadend"
+    "--tls.default-type static --keep-edges.by-vclass passenger --no-turnarounds.except-deadend"
 )
 
 
