@@ -45,6 +45,20 @@ def test_it_stops_in_the_distance_that_grip_or_brakes_allow(drive, brake, decele
     assert last["x"] == pytest.approx(100 / (2 * deceleration), rel=0.02) and abs(last["speed"]) < 0.01
 
 
+@pytest.mark.parametrize(
+    ("vehicle", "commands"),
+    [
+        ({"brake_torques": (400, 0)}, {"brake": 1}),
+        ({"tyre_gain": (0.02, 0.02), "tyre_gain_until": 6, "braking_distance": 5}, {"brake": 1}),
+        ({"first_gear_exponent": 2}, {"throttle": 0.5}),
+    ],
+)
+def test_it_takes_brake_torques_rising_grip_and_the_throttles_exponent_as_the_twin_does(drive, vehicle, commands):
+    scenario = CALM | {"start_speed": 10, "vehicle": CALM["vehicle"] | vehicle}
+    own, twins = drive(scenario, commands, 1)[-1], drive(scenario, commands, 1, simulator=Twin())[-1]
+    assert own["speed"] - 10 == pytest.approx(twins["speed"] - 10, rel=0.06)
+
+
 def test_it_rolls_down_a_slope_unless_braked(drive):
     rolling = drive(CALM | {"slope": 0.2}, {}, 2)[-1]
     assert rolling["speed"] == pytest.approx(-2 * G * math.sin(math.atan(0.2)) * MASS / 1372.7, rel=0.02)

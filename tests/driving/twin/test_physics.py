@@ -146,3 +146,34 @@ def test_noise_and_gusts_come_from_the_seed():
 def test_a_wrong_setting_is_named():
     with pytest.raises(CannotSimulate, match=r'vehicle.mas: .*did you mean "mass"'):
         drive(0, {"vehicle": {"mas": 1}})
+
+
+@pytest.mark.parametrize("torques", [(400, 0), (0, 400), (200, 200)])
+def test_given_brake_torques_replace_those_from_the_braking_distance(torques):
+    log = drive(2, {"start_speed": 10, "vehicle": NO_LOSSES | {"brake_torques": torques}}, brake=0.5)
+    assert log["accel"][-1] == pytest.approx(-400 / CAR.wheel_radius / (CAR.mass + SPINNING), rel=0.01)
+
+
+def test_the_throttles_exponent_holds_in_first_gear_alone():
+    def accel(throttle, **vehicle):
+        return drive(1, {"start_speed": 5, "vehicle": {"throttle_lag": 0} | vehicle}, throttle=throttle)["accel"][-1]
+
+    assert accel(0.5, first_gear_exponent=2) == pytest.approx(accel(0.25))
+    second = {"gears": [100, 1.8]}
+    assert accel(0.5, first_gear_exponent=2, **second) == pytest.approx(accel(0.5, **second))
+
+
+@pytest.mark.parametrize(("until", "grip"), [(30, 1), (4, 1), (4, 0.5)])
+def test_a_skids_grip_rises_with_speed_as_far_as_its_limit(until, grip):
+    tyres = {"braking_distance": 5, "tyre_gain": (0.02, 0.01), "tyre_gain_until": until}
+    log = drive(1.5, {"start_speed": 20, "grip": grip, "vehicle": NO_LOSSES | tyres}, brake=1)
+    sliding = CAR.tyre_along.sliding + 0.01 * min(log["speed"][-1], until)
+    assert log["accel"][-1] == pytest.approx(-sliding * grip * G, rel=0.02)
+
+
+def test_a_stiff_locked_tyre_rebounds_less_after_a_stop():
+    def rebound(length):
+        vehicle = {"locked_relaxation": length, "ride_frequency": 3, "braking_distance": 5}
+        return -drive(2, {"start_speed": 3, "vehicle": vehicle}, step=0.02, brake=1)["speed"].min()
+
+    assert rebound(0.02) < rebound(0.25) / 2 and rebound(0.001) < rebound(0.25) / 2

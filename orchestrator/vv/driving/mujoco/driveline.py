@@ -29,6 +29,9 @@ class Driveline:
         carried = np.array([share for _, _, share in hubs(scenario)])
         masses = carried * (v.mass - 4 * v.wheel_mass) + v.wheel_mass
         self._brakes = masses * BRAKE_TEST_SPEED**2 / (2 * v.braking_distance) * v.wheel_radius
+        if v.brake_torques:
+            self._brakes = np.repeat(v.brake_torques, 2)
+        self._tyres, self._grip = [int(model.body(f"wheel_{name}").geomadr[0]) for name in CORNERS], scenario.grip
         self._handbrakes = np.array([0, 0, 1, 1]) * v.handbrake_torque
         self._rolling = (masses + carried * scenario.load) * GRAVITY * v.rolling_resistance * v.wheel_radius
         self.gear, self.engine_speed = 1, v.idle_speed
@@ -45,8 +48,12 @@ class Driveline:
     def advance(self, speed: float, dt: float) -> None:
         """Set the torques and the steering for the next `dt`."""
         self._steer(speed, dt)
+        v = self.vehicle
+        if gain := v.tyre_gain[1]:
+            sliding = v.tyre_along.sliding + gain * min(max(speed, 0.0), v.tyre_gain_until)
+            self.model.geom_friction[self._tyres, 0] = sliding * self._grip
         torque = self._engine(speed, dt)
-        inner = 1 - min(self.vehicle.torque_drop * abs(self.steering), 0.9)
+        inner = 1 - min(v.torque_drop * abs(self.steering), 0.9)
         for dof, share, side in zip(self.wheels, self._shares, (1, -1, 1, -1), strict=True):
             self._torques[dof] = torque * share * (inner if side * self.steering > 0 else 1.0)
 
@@ -67,7 +74,8 @@ class Driveline:
         if self.throttle < 1e-9 or (speed >= v.top_speed if self.gear > 0 else speed <= -v.top_reverse_speed):
             return 0.0
         torque = float(np.interp(self.engine_speed, self._curve_speeds, self._curve_torques, right=0.0))
-        return torque * ratio * v.final_drive * self.throttle
+        share: float = self.throttle**v.first_gear_exponent if self.gear == 1 else self.throttle
+        return torque * ratio * v.final_drive * share
 
     def _steer(self, speed: float, dt: float) -> None:
         v = self.vehicle

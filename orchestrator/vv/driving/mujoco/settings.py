@@ -13,6 +13,7 @@ PHYSICS = ("vehicle", "load", "start_speed", "slope", "terrain", "grip", "object
 SURROUNDINGS = ("name", "time_of_day", "time_scale", "weather", "visibility", "changes", "tree_line", "moon")
 SENSORS = ("sensors", "scenery")
 _TWINS_TYRES = tuple(f"vehicle.tyre_{end}" for end in ("across", "stiffness", "along.peak", "along.sliding_slip"))
+_TWINS_TYRES += ("vehicle.locked_relaxation", "vehicle.tyre_gain.0")
 INTERNAL_STEP = 0.005  # s; MuJoCo's implicit integrator takes longer steps than the twin's
 
 

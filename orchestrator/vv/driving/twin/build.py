@@ -35,6 +35,8 @@ def build_wheels(scenario: Scenario) -> Array:
     wheels["drive_share"] = np.repeat(_DRIVE_SHARES[v.drive], 2)
     deceleration = BRAKE_TEST_SPEED**2 / (2 * v.braking_distance)
     wheels["brake_torque"] = (corner + v.wheel_mass) * deceleration * v.wheel_radius
+    if v.brake_torques:
+        wheels["brake_torque"] = np.repeat(v.brake_torques, 2)
     wheels["handbrake_torque"][2:] = v.handbrake_torque
     wheels["steer_cos"] = wheels["hold_along"] = wheels["hold_across"] = 1
     wheels["road_grip"] = SURFACE_GRIP[scenario.surface or "asphalt"]
@@ -60,6 +62,7 @@ def build_body(scenario: Scenario, wheels: Array, ground: Array, heights: Array)
             curve.peak * scenario.grip,
             curve.sliding * scenario.grip,
         )
+    body["peak_gain"], body["sliding_gain"] = (gain * scenario.grip for gain in v.tyre_gain)
     body["mass"] = v.mass + scenario.load
     body["sprung_mass"] = body["mass"] - 4 * v.wheel_mass
     corner = wheels["preload"] / GRAVITY  # the body's mass is taken to sit at its four corners
@@ -97,6 +100,10 @@ def stable_step(body: Array, wheels: Array) -> float:
     b = body[0]
     hop = math.sqrt((b["tyre_stiffness"] + (1 + BUMP_STOP) * wheels["stiffness"].max()) / b["wheel_mass"])
     damper = (wheels["damping"].max() + b["tyre_damping"]) / b["wheel_mass"]
-    tread = 1.5 * b["along_peak"] / b["along_peak_slip"] * b["mass"] * GRAVITY / 2 / RELAXATION
+    peak = b["along_peak"] + b["peak_gain"] * b["tyre_gain_until"]
+    tread = 1.5 * peak / b["along_peak_slip"] * b["mass"] * GRAVITY / 2 / RELAXATION
     twist = tread * b["radius"] ** 2 / b["wheel_inertia"]
+    if b["locked_relaxation"] < RELAXATION:  # the whole vehicle may then rock faster on its locked wheels
+        grip = max(peak / b["along_peak_slip"], b["across_peak"] / b["across_peak_slip"])
+        twist = max(twist, 1.5 * grip * GRAVITY / b["locked_relaxation"])
     return float(min(1 / hop, 1 / damper, 1 / math.sqrt(twist), 1 / (twist * TREAD_DAMPING)))

@@ -41,7 +41,10 @@ def drive_torque(body: Record, curve: Array, gears: Array, wheel_speed: float, s
         body.throttle = 0.0
     if speed >= body.top_speed if gear > 0 else speed <= -body.top_reverse_speed:
         return 0.0
-    return float(engine_torque(curve, body.engine_speed) * ratio * body.final_drive * body.throttle)
+    share = body.throttle
+    if gear == 1 and body.first_gear_exponent != 1:
+        share = share**body.first_gear_exponent
+    return float(engine_torque(curve, body.engine_speed) * ratio * body.final_drive * share)
 
 
 @compiled

@@ -25,7 +25,8 @@ BODY = _floats(
     "along_peak_slip along_peak along_sliding_slip along_sliding "
     "across_peak_slip across_peak across_sliding_slip across_sliding "
     "idle_speed shift_up shift_down reverse_gear final_drive torque_drop throttle_lag top_speed top_reverse_speed "
-    "max_steering steering_rate steering_rate_change "
+    "max_steering steering_rate steering_rate_change first_gear_exponent peak_gain sliding_gain tyre_gain_until "
+    "locked_relaxation "
     # where it is: position and velocity in the world, a quaternion, and turn rates about its own axes
     "x y z vx vy vz qw qx qy qz wx wy wz "
     # its acceleration along its own axes, without gravity

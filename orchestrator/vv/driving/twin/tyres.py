@@ -28,7 +28,7 @@ def friction(slip: float, peak_slip: float, peak: float, sliding_slip: float, sl
 def grip(body: Record, wheel: Record, along: float, across: float, dt: float) -> tuple[float, float]:
     """Advance the slip for a hub that moves at `along` and `across`. Returns each force over the load."""
     rolling = max(abs(along), abs(wheel.spin * body.radius))
-    reach = dt / RELAXATION
+    reach = dt / (RELAXATION if wheel.spin else body.locked_relaxation)
     decay = 1 / (1 + rolling * reach)
     slip_x = (wheel.slip_along + (wheel.spin * body.radius - along) * reach) * decay
     slip_y = (wheel.slip_across - across * reach) * decay
@@ -42,13 +42,9 @@ def grip(body: Record, wheel: Record, along: float, across: float, dt: float) ->
     y = (slip_y + lead * (slip_y - wheel.slip_across)) / body.across_peak_slip
     wheel.slip_along, wheel.slip_across = slip_x, slip_y
     total = math.sqrt(x * x + y * y) + 1e-12
-    force_x = friction(
-        total * body.along_peak_slip,
-        body.along_peak_slip,
-        body.along_peak,
-        body.along_sliding_slip,
-        body.along_sliding,
-    )
+    pace = min(max(along, 0.0), body.tyre_gain_until)
+    peak, sliding = body.along_peak + body.peak_gain * pace, body.along_sliding + body.sliding_gain * pace
+    force_x = friction(total * body.along_peak_slip, body.along_peak_slip, peak, body.along_sliding_slip, sliding)
     force_y = friction(
         total * body.across_peak_slip,
         body.across_peak_slip,

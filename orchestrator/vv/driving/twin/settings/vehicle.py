@@ -67,6 +67,11 @@ class Vehicle(Settings, frozen=True):
         about("What each m/s forwards adds to `peak` and to `sliding` of `tyre_along`, as in some games.", "s/m"),
     ] = (0.0, 0.0)
     tyre_gain_until: Annotated[Positive, about("The speed beyond which `tyre_gain` adds no more.", "m/s")] = 10.0
+    locked_relaxation: Annotated[
+        float,
+        Meta(ge=0.001, le=0.25),
+        about("The relaxation length of a tyre whose wheel stands still. Less gives less rebound after a stop.", "m"),
+    ] = 0.25
     rolling_resistance: Annotated[NotNegative, about("The force that resists rolling, over the wheel's load.", "1")] = (
         0.05
     )
