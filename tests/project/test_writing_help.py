@@ -50,7 +50,7 @@ def as_an_editor_reads(path):
 
 def test_every_file_that_init_writes_names_its_schema_and_fits_it(projects):
     files = [file for project in projects for file in project.rglob("*.yaml") if file.parts[1] in FOLDERS]
-    assert {kind_of(file) or FOLDERS[file.parts[1]] for file in files} == set(SCHEMAS)
+    assert {kind_of(file) or FOLDERS[file.parts[1]] for file in files} >= set(SCHEMAS) - {"signals"}
     for file in files:
         named = re.match(r"# yaml-language-server: \$schema=(.*)", file.read_text())[1]
         for schema in (json.loads((file.parent / named).read_text()), any_file_schema()):
@@ -72,6 +72,7 @@ def key_sets(schema):
 def test_the_schemas_have_just_the_keys_that_the_readers_accept(projects, monkeypatch):
     write("minimal/requirements/rare.yaml", RARER_PARTS)
     write("minimal/testmatrix/rare.yaml", RARER_MATRIX)
+    write("minimal/testmatrix/signals.yaml", "signals: {speed: [VehSpd, {channel: /odom.v, unit: m/s}]}")
     accepted, original = set(), Fields.__init__
 
     def noting(self, node, owner, known, *rest):

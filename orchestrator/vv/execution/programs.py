@@ -134,7 +134,7 @@ class RemoteProgram:
     """Has the `step` of a variant in Python."""
 
     def __init__(self, peer: Peer, setup: Setup) -> None:
-        self._peer, hello, inputs, outputs = peer, peer.hello, setup.inputs, setup.outputs
+        self._peer, hello, inputs, outputs = peer, peer.hello, setup.input_units, setup.output_units
         assert hello is not None
         self.warnings: list[str] = []
         self.serves_many = "for_each" in hello.capabilities

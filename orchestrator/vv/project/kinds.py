@@ -17,7 +17,8 @@ TELLING_KEYS = {
     "matrix": ("architecture", "simulator", "step", "stop"),
     "architecture": ("components",),
     "requirements": ("requirements", "verifiers", "waivers", "define"),
-    "report": ("plots", "figures", "paths", "compare", "document"),
+    "report": ("plots", "figures", "paths", "compare", "document", "grids"),
+    "signals": ("signals", "dbc"),
 }
 
 

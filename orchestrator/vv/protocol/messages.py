@@ -86,8 +86,8 @@ class Setup(msgspec.Struct, tag="reset"):
     settings: dict[str, Any]
     seed: int
     step: float
-    inputs: dict[str, str] = {}  # the architecture's, with their units
-    outputs: dict[str, str] = {}
+    input_units: dict[str, str] = {}  # the architecture's signals
+    output_units: dict[str, str] = {}
 
 
 class Ready(msgspec.Struct, tag="ready"):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from vv.base.problems import BadInput, Problem, Problems
 from vv.checks.terms import Names
+from vv.logs.signals_file import read_signals_file
 from vv.project.architecture.components import Architecture, read_architecture
 from vv.project.architecture.wiring import check_wiring
 from vv.project.kinds import TELLING_KEYS, kind_of, project_files
@@ -66,6 +67,11 @@ def check_path(path: Path, wording: bool = True) -> Checked:
                 check_variant(architecture, component, variant, problems)
     for file in rest("report"):
         read_report_definition(file, Names(), problems)
+    for file in files["signals"]:
+        try:
+            read_signals_file(file)
+        except BadInput as error:
+            problems.extend(error.problems)
     if rest("requirements"):
         only = architectures[0] if len(files["architecture"]) == len(architectures) == 1 else None
         specifications.append(_check_requirements(rest("requirements"), only, problems))

@@ -37,8 +37,11 @@ class FmuComponent:
         self.close()
         binding = self._binding = Binding(self._path, setup.settings)
         self._setup, self._values, self._runs = setup, binding.start_values(), 0
-        self._inward, self._outward = self._changes(setup.inputs, "input"), self._changes(setup.outputs, "output")
-        ports = (setup.inputs | setup.outputs).items()
+        self._inward, self._outward = (
+            self._changes(setup.input_units, "input"),
+            self._changes(setup.output_units, "output"),
+        )
+        ports = (setup.input_units | setup.output_units).items()
         bare = [
             f"{name} in {unit}" for name, unit in ports if unit != "1" and unit_of(binding.variables[name]) == ANY_UNIT
         ]
@@ -70,7 +73,9 @@ class FmuComponent:
         for name, value in inputs.items():
             unit = (variable := self._binding.variables[name]).unit
             values[variable] = unscaled(value, unit.factor, unit.offset) if unit else value
-        return FmuCase(self._binding, self._folder, values, self._setup.outputs, self._setup.step, is_simulator=False)
+        return FmuCase(
+            self._binding, self._folder, values, self._setup.output_units, self._setup.step, is_simulator=False
+        )
 
     def close(self) -> None:
         if self._case is not None:

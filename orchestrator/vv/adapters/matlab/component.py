@@ -85,12 +85,12 @@ class MatlabComponent:
 
     def set_up(self, setup: Setup) -> Ready:
         arguments, results = self._signature.arguments, self._signature.results
-        for message, hint in mismatches(self._signature, setup.inputs, setup.outputs, setup.settings):
+        for message, hint in mismatches(self._signature, setup.input_units, setup.output_units, setup.settings):
             raise CannotSimulate(f"{self._signature.where}: {message}; {hint}")
         fixed = {"dt": setup.step, "settings": setup.settings, **setup.settings}
-        self._changing = [n for n in arguments if n in setup.inputs or (n in ("t", "inputs") and n not in fixed)]
-        self._wanted = [name for name in results if name in setup.outputs or name == "outputs"]
-        has_state = "state" in arguments and "state" not in (*setup.inputs, *setup.settings)
+        self._changing = [n for n in arguments if n in setup.input_units or (n in ("t", "inputs") and n not in fixed)]
+        self._wanted = [name for name in results if name in setup.output_units or name == "outputs"]
+        has_state = "state" in arguments and "state" not in (*setup.input_units, *setup.settings)
         numbers: list[float] = [_SETUP]
         plan = {
             "name": self._path.stem,
