@@ -19,14 +19,32 @@ components:
     outputs: {aeb: 1, v_ref: m/s}
     use: ../variants/planning.py:AbruptTrigger
 
+  - id: L1
+    name: Link to the controller
+    text: >-
+      The published system exchanged data with its simulator once a second. Readings reach the controller one
+      exchange late, and the setpoint that comes of a frame two.
+    rate: 1 Hz
+    inputs: [v_ref, imu_ax, ticks_rl, ticks_rr]
+    outputs: {late_v_ref: m/s, late_ax: m/s^2, late_ticks: 1}
+    use: ../variants/links.py:SensorLink
+    with: {sensor_delay: 1 s, frame_delay: 2 s}
+
   - id: C3
     name: Control
     text: The PID controller of the design study.
     rate: 10 Hz
-    inputs: [v_ref, imu_ax, ticks_rl, ticks_rr, time_of_day, visibility]
-    outputs: {throttle: 1, brake: 1, headlights: 1, daytime_lights: 1, a_est: m/s^2, v_est: m/s, v_error: m/s}
+    inputs: [late_v_ref, late_ax, late_ticks, time_of_day, visibility]
+    outputs: {throttle_cmd: 1, brake_cmd: 1, headlights: 1, daytime_lights: 1, a_est: m/s^2, v_est: m/s, v_error: m/s}
     use: ../variants/control.py:Pid
-    with: {exchange_period: 1 s}
+
+  - id: L2
+    name: Link to the vehicle
+    text: Sends the pedal commands at each exchange, once the simulator has started. They take effect a little later.
+    inputs: [throttle_cmd, brake_cmd]
+    outputs: {throttle: 1, brake: 1}
+    use: ../variants/links.py:CommandLink
+    with: {period: 1 s, latency: 0.6 s, start: 6 s}
 
   - id: C4
     name: Vehicle and surroundings

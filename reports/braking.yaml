@@ -13,10 +13,10 @@ plots:
   - {title: Collisions, y: collisions}
   - {title: Detections, y: n_det}
   - {title: Braking trigger, y: aeb}
-  - {title: Speed, y: {"true": speed, estimate: v_est, setpoint: v_ref}}
+  - {title: Speed, y: {"true": speed, estimate: v_est, setpoint: late_v_ref}}
   - {title: Acceleration, y: "sample(a_est, 1 s)"}
   - {title: Jerk, y: "derivative(sample(a_est, 1 s))"}
   - {title: Tracking error, y: v_error}
-  - {title: Throttle command, y: throttle}
-  - {title: Brake command, y: brake}
+  - {title: Throttle command, y: {asked: throttle_cmd, applied: throttle}}
+  - {title: Brake command, y: {asked: brake_cmd, applied: brake}}
   - {title: Light commands, y: {headlights: headlights, daytime: daytime_lights}}

@@ -14,7 +14,7 @@ plots:
   - {title: Collisions, y: collisions}
   - {title: Detections, y: n_det}
   - {title: Braking trigger, y: aeb}
-  - {title: Speed, y: {"true": speed, estimate: v_est, setpoint: v_ref}}
+  - {title: Speed, y: {"true": speed, estimate: v_est, setpoint: late_v_ref}}
   - {title: Jerk, y: "derivative(sample(a_est, 1 s))"}
   - {title: Tracking error, y: v_error}
   - {title: Pedal commands, y: [throttle, brake]}

@@ -33,8 +33,16 @@ class DetectorModel:
     confidence: Curve
     confidence_spread: float
 
-    def __init__(self, half_light: float, steepness: float = 8.0, threshold: float = 0.4, most: int = 10) -> None:
-        """In `half_light` lux, an object is found half as often as in full light."""
+    def __init__(
+        self,
+        half_light: float,
+        haze: float | None = None,
+        steepness: float = 8.0,
+        threshold: float = 0.4,
+        most: int = 10,
+    ) -> None:
+        """In `half_light` lux, an object is found half as often as in full light. `haze` replaces the fitted one."""
+        self.haze = self.haze if haze is None else haze
         self.half_light, self.steepness, self.threshold, self.most = half_light, steepness, threshold, most
         self.count = 0
         self._log_sides = np.log(self.sides)

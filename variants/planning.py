@@ -13,7 +13,7 @@ class Planner:
         self.min_size, self.min_confidence = min_size, min_confidence  # the size is in square pixels
 
     def trigger(self, size: float) -> float:
-        """From 0 to 1, for the largest animal that counts; its size is 0 if there is none."""
+        """From 0 to 1, for the last animal that counts; its size is 0 if there is none."""
         raise NotImplementedError
 
     def step(self, t: float, inputs: Mapping[str, Any]) -> dict[str, float]:
@@ -22,7 +22,7 @@ class Planner:
             for found in inputs["detections"]
             if found["label"] in ANIMALS and found["confidence"] >= self.min_confidence
         ]
-        aeb = self.trigger(max((size for size in sizes if size >= self.min_size), default=0.0))
+        aeb = self.trigger(next((size for size in reversed(sizes) if size >= self.min_size), 0.0))
         return {"aeb": aeb, "v_ref": 0.0 if aeb >= 0.9 else 0.3 / (aeb + 0.1)}
 
 

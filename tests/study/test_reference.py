@@ -1,5 +1,8 @@
 """The reference project's 128 cases."""
 
+import importlib
+
+import numpy as np
 import pytest
 
 import vv
@@ -21,10 +24,24 @@ def test_one_job_and_a_case_alone_give_the_same_values(study, only, tmp_path):
     assert part == outcomes(study.results)[slice(14, 15) if "case" in only else slice(8, 24)]
 
 
-def test_the_docs_give_the_scores_that_the_study_gives(study):
+@pytest.fixture
+def comparing(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    return importlib.import_module("compare_study")
+
+
+def test_the_scores_are_near_the_papers(study, comparing):
+    table = comparing.table_of(study.results)
+    assert comparing.difference(table) <= 0.12
+    assert all(comparing.findings(table)[letter] for letter in "abf") and all(
+        comparing.findings(comparing.PAPER).values()
+    )
+
+
+def test_the_docs_give_the_scores_that_the_study_gives(study, comparing):
     rows = [line.split("|")[1:-1] for line in (ROOT / "docs/explanation/case-study.md").read_text().splitlines()]
-    written = {row[0].split()[0]: [float(cell) for cell in row[1:]] for row in rows if row and row[0].endswith(" vv ")}
-    for name, score in study.results["scores"].items():
-        by = {label: value for levels in score["by"].values() for label, value in levels.items()}
-        # Another processor rounds otherwise, which may tip a case or two.
-        assert written[name] == pytest.approx([*(by[label] for label in sorted(by)), score["total"]], abs=0.07)
+    ours, papers = (
+        np.array([row[1:] for row in rows if row and row[0].split()[1:] == [whose]], float) for whose in ("vv", "paper")
+    )
+    assert papers == pytest.approx(comparing.PAPER, abs=0.0051)
+    assert np.abs(ours - comparing.table_of(study.results)).mean() < 0.05  # the docs have the mean of five seeds

@@ -21,7 +21,7 @@ def loaded(folder, old, new):
     ("old", "new", "words"),
     [
         ("slope: 3.6 %", "slope: 2 deg", 'matrix.yaml:9: slope: "2 deg" has the wrong kind of unit'),
-        ("mass: 400 kg", "mass: 400 N", 'objects.mass: "400 N" has the wrong kind'),
+        ("mass: 433 kg", "mass: 433 N", 'objects.mass: "433 N" has the wrong kind'),
         ("parameters:", "parameters:\n  start_speed: [0, 36 km]", "use a unit like m/s"),
         ("parameters:", "parameters:\n  vehicle: {light: {mass: 9 m}}", 'vehicle.mass: "9 m" has the wrong kind'),
         ("parameters:", "parameters:\n  load: {range: [0 m, 9 m]}", 'load: "9 m" has the wrong kind'),
