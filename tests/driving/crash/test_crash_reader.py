@@ -66,6 +66,7 @@ def fact(text, about, name):
         ("V1 was eastbound. The vehicle left the road to the right and struck a large oak tree.", "front"),
         ("V1 lost control and the left side of V1 struck a wooden utility pole.", "left"),
         ("V1 drifted right and scraped along, contacting the guardrail with its right side.", "right"),
+        ("The front of V1 hit the rear of an empty 2011 Kia Rio (Vehicle 2).", "front back"),
         ("V1 was reversing and backed into a pole.", "back"),
     ],
 )
@@ -102,6 +103,11 @@ def test_people_causes_and_near_misses_are_no_impact(aside, tmp_path):
         (CROSSING + "V1 almost hit V2.", "no impact"),
         (CROSSING + "The front of V1 did not strike the left side of V2.", "no impact"),
         (CROSSING + "V1 and V2 collided.", "neither the sides"),
+        ("V1 was going north when its left side was contacted by V2.", "neither the side with which V2"),
+        (
+            "V1 was going east and its front hit a 2011 Kia (V2) that was parked at the left road edge.",
+            "neither the side of V2",
+        ),
         ("V1 struck V2.", "neither the side of V2"),
         (CROSSING + "The front of V2 struck the left side of V1.", "no paths meet"),
         (ONCOMING + "V1 rear-ended V2.", "no paths meet"),
@@ -119,12 +125,16 @@ def test_what_cannot_be_read_is_refused(text, missing):
 def test_a_limit_is_no_speed_and_bounds_the_factor():
     text = "V1 was traveling north on a road posted at 30 mph. V2 was traveling west at 25 mph. " + HIT
     assert {own.told.name: max(own.speeds) for own in planned(text).actors} == {"V1": 48, "V2": 40}
-    assert [own for own in assumptions_of(planned(text)) if "speed is not given" in own][0].startswith("V1")
+    assert [own[:2] for own in assumptions_of(planned(text)) if "speed is not given" in own] == ["V1"]
 
 
 def test_weather_that_is_denied_is_not_read():
     text = CROSSING + HIT + "It was dark, with no rain or fog, and the road was wet."
-    assert [fact(text, *key) for key in (("scene", "weather"), ("scene", "light"), ("road", "surface"))] == [None, "dark", "wet"]
+    assert [fact(text, *key) for key in (("scene", "weather"), ("scene", "light"), ("road", "surface"))] == [
+        None,
+        "dark",
+        "wet",
+    ]
 
 
 def test_a_manoeuvre_that_the_text_lacks_is_listed():

@@ -11,9 +11,10 @@ from vv.driving.crash.impact import SAMPLE, SolvedContact, as_built, planar
 from vv.driving.crash.shapes import GRID, GRID_NODES
 from vv.driving.crash.solver.body import Array
 from vv.driving.crash.solver.world import LiveBody
-from vv.driving.twin.collisions import NEW_COLLISION
 
 FITTED_DELTA_V = 18.5  # m/s, in the barrier test
+_DENT = 0.05  # m
+_AT_ONCE = 0.1  # s between two contacts
 _LAYER = GRID_NODES[:, :, GRID[2] // 2]
 
 
@@ -35,12 +36,15 @@ class Harm:
     def add(self, time: float, contact: SolvedContact, vehicle: LiveBody) -> None:
         """Contacts that follow each other closely are one collision, with one change of speed."""
         signals = self.signals
-        kicks = contact.kicks[:, 0] + (self._kick if time - self._until <= NEW_COLLISION else 0)
+        kicks = contact.kicks[:, 0] + (self._kick if time - self._until <= _AT_ONCE else 0)
         self._kick, self._until = kicks[-1], time + contact.seconds
         peak = float(np.abs(contact.pulse).max())
         for name, value in (("crush", contact.crush), ("delta_v", np.abs(kicks).max()), ("peak_deceleration", peak)):
             signals[name] = max(signals[name], float(value))
         signals["absorbed_energy"] = vehicle.absorbed
+        deepest = max(contact.dented, key=contact.dented.__getitem__)
+        if contact.dented[deepest] > max(2 * contact.dented[signals["impact_side"]], _DENT):
+            signals["impact_side"] = deepest  # a first touch at a corner can be on either side of it
         signals["damage"] = (signals["damage"] or {}) | {
             "before": _lines(planar(vehicle.body.nodes)),
             "after": _lines(as_built(vehicle)),

@@ -12,14 +12,13 @@ import numpy as np
 
 from vv.driving.crash.pulse import cfc60
 from vv.driving.crash.shapes import CABIN, GRID_NODES
-from vv.driving.crash.signals import side_towards
+from vv.driving.crash.signals import SIDES
 from vv.driving.crash.solver.body import Array
 from vv.driving.crash.solver.world import GRAVITY, CrashWorld, LiveBody
 
 SAMPLE = 1e-3  # s
 LONGEST_CONTACT = 0.4  # s, after which what is left of it is solved as another
-_PARTED = 0.02  # s with no touch
-_FACES = (GRID_NODES[-1], -1), (GRID_NODES[0], 1), (GRID_NODES[:, -1], -1j), (GRID_NODES[:, 0], 1j)  # and inwards
+_PARTED, _SPENT = 20, 0.03  # it is over after so many samples with no touch, or with that share of its greatest force
 
 
 def planar(points: Array) -> Array:
@@ -29,7 +28,7 @@ def planar(points: Array) -> Array:
 
 def put(own: LiveBody, places: Array, velocities: Array | complex) -> None:
     own.x[:, 0], own.x[:, 1] = places.real, places.imag
-    own.v[:, 0], own.v[:, 1], own.v[:, 2] = np.real(velocities), np.imag(velocities), 0.0
+    own.v[:, 0], own.v[:, 1], own.v[:, 2] = velocities.real, velocities.imag, 0.0
 
 
 def mean_of(own: LiveBody, values: Array) -> complex:
@@ -50,18 +49,24 @@ def as_built(own: LiveBody) -> Array:
     return found
 
 
-def crush_of(own: LiveBody) -> float:
-    """The greatest depth to which a face is pushed in."""
-    moved = as_built(own) - planar(own.body.nodes)
-    return max(float((moved[face] / inwards).real.max()) for face, inwards in _FACES)
+def _depths(nodes: Array) -> dict[str, Array]:
+    """From each node of each face to the middle node of its row."""
+    grid = planar(nodes)[GRID_NODES]
+    along, across = grid[len(grid) // 2], grid[:, grid.shape[1] // 2]
+    rows = {"front": grid[-1] - along, "back": grid[0] - along}
+    rows |= {"left": grid[:, -1] - across, "right": grid[:, 0] - across}
+    return {side: np.abs(row) for side, row in rows.items()}
 
 
-def side_at(own: LiveBody, point: complex, normal: complex, is_damaged: bool) -> str:
-    """The side that a contact is on. The wall of a dent may face any way, so there it is the side that was dented."""
-    skin = own.body.rings.ravel()
-    node = skin[np.abs(planar(own.x[skin]) - point).argmin()]
-    faces = [-inwards for face, inwards in _FACES if node in face]
-    return side_towards(faces[0] if is_damaged and len(faces) == 1 else normal)
+def dents_of(own: LiveBody) -> dict[str, Array]:
+    """How much shorter each face's rows have become. A body that only bends has no dent."""
+    built = _depths(own.body.nodes)
+    return {side: built[side] - now for side, now in _depths(own.x).items()}
+
+
+def _crush(dents: dict[str, Array]) -> float:
+    """A blow on one flank narrows both halves of the body."""
+    return max(float(own.max()) for own in (*dents.values(), dents["left"] + dents["right"]))
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +79,7 @@ class SolvedContact:
     cabin: Array  # the velocity of its cabin
     pulse: Array  # the filtered acceleration of its cabin, on its own axes, between two rows
     crush: float  # its greatest
+    dented: dict[str, float]  # how much further it pushed each face in
 
     @property
     def seconds(self) -> float:
@@ -89,6 +95,7 @@ def solve(bodies: Sequence[LiveBody], step: float | None = None) -> SolvedContac
     """The first body is the vehicle, and the others touch only it. Raises FloatingPointError if it diverges."""
     world, vehicle = CrashWorld(bodies, [(0, other) for other in range(1, len(bodies))]), bodies[0]
     velocities, headings, spins, cabin, crush, last = [], [], [], [], 0.0, 0
+    hardest, before, deepened = 0.0, dents_of(vehicle), np.zeros(len(SIDES))
     for index in range(round(LONGEST_CONTACT / SAMPLE) + 1):
         if index and world.run(SAMPLE, step):
             last = index
@@ -99,9 +106,14 @@ def solve(bodies: Sequence[LiveBody], step: float | None = None) -> SolvedContac
         headings.append([1.0 if own.body.is_rigid else heading_of_cabin(own) for own in bodies])
         spins.append(np.vdot(x - mean_of(vehicle, x), vehicle.body.masses * v).imag)
         cabin.append(v[CABIN].mean())
-        crush = max(crush, crush_of(vehicle))
-        if (index - last) * SAMPLE >= _PARTED:
+        dents = dents_of(vehicle)
+        crush = max(crush, _crush(dents))
+        deepened = np.maximum(deepened, [(dents[side] - before[side]).max() for side in SIDES])
+        slowed = abs(velocities[-1][0] - velocities[max(index - _PARTED, 0)][0])
+        hardest = max(hardest, slowed)
+        if index - last >= _PARTED or slowed < _SPENT * hardest:
             break
     kicks, turns = np.array(velocities) - velocities[0], np.array(headings)
     pulse = cfc60(np.diff(cabin) / SAMPLE / turns[1:, 0], SAMPLE)
-    return SolvedContact(kicks, turns / turns[0], np.array(spins) - spins[0], np.array(cabin), pulse, crush)
+    dented = dict(zip(SIDES, deepened.tolist(), strict=True))
+    return SolvedContact(kicks, turns / turns[0], np.array(spins) - spins[0], np.array(cabin), pulse, crush, dented)

@@ -24,7 +24,8 @@ class ContactParty:
     """`shape` is its nodes on its own axes, about the point that the twin moves."""
 
     def __init__(self, body: SoftBody, middle: float = 0.0) -> None:
-        self.live, self.shape = LiveBody(body), planar(body.nodes) + middle
+        self.live = LiveBody(body)
+        self.shape: Array = planar(body.nodes) + middle
         self._centre = 0j if body.is_rigid else mean_of(self.live, self.shape)
 
     def place(self, where: complex, heading: complex, velocity: complex, yaw_rate: float = 0.0) -> None:

@@ -15,9 +15,9 @@ import numpy as np
 
 from vv.base.compiled import compiled
 from vv.driving.crash.harm import Harm
-from vv.driving.crash.impact import LONGEST_CONTACT, SAMPLE, SolvedContact, side_at, solve
+from vv.driving.crash.impact import LONGEST_CONTACT, SAMPLE, SolvedContact, solve
 from vv.driving.crash.parties import ContactParty, of_object, of_vehicle, overlap_of
-from vv.driving.crash.signals import HARM_SIGNALS
+from vv.driving.crash.signals import HARM_SIGNALS, side_towards
 from vv.driving.twin.collisions import NEW_COLLISION, heading_of, nearest_to, slide
 from vv.driving.twin.motion import READINGS, advance
 from vv.driving.twin.records import Array
@@ -27,7 +27,8 @@ from vv.protocol.authoring import CannotSimulate
 Pedals = tuple[float, float, float, float]
 _DTC = list(READINGS).index("dtc")
 _PUSHING = 0.5  # m/s. Bodies that have just met and close more slowly than this lean on each other, and do not crash.
-_NEAR, _MOST_SHIFTS, _CLEAR = 1.0, 20, 1e-4  # m; tries to part two bodies; m
+_NEAR = 1.0  # m
+_EASING = 0.5  # m/s, at which bodies that are tangled are moved apart
 
 
 @compiled
@@ -91,7 +92,7 @@ class SoftVehicle:
             before, self._time = _vector(body, "vx", "vy"), self._time + dt
             overlapping = np.flatnonzero(self._gaps <= 0).tolist()
             if overlapping and not self._playing:
-                self._meet(overlapping, heading)
+                self._meet(overlapping, heading, dt)
             if self._playing:
                 self._play(*self._playing, dt)
             kick += (_vector(body, "vx", "vy") - before) / heading
@@ -128,7 +129,7 @@ class SoftVehicle:
             )
         return party
 
-    def _meet(self, overlapping: list[int], heading: complex) -> None:
+    def _meet(self, overlapping: list[int], heading: complex, dt: float) -> None:
         """The undamaged outlines overlap. The bodies as they are now may not."""
         body, is_crash = self._body, False
         for index in overlapping:
@@ -141,15 +142,16 @@ class SoftVehicle:
             body["impact_speed"] = max(body["impact_speed"], closing)
             is_new = self._time - self._touched.get(index, -math.inf) > NEW_COLLISION
             if is_new or closing > _PUSHING or self._is_unfinished:
-                side = side_at(self._parties[None].live, point, normal / heading, bool(self._harm.signals["crush"]))
-                self._harm.signals["impact_side"], is_crash = side, True
+                is_crash = True
+                if is_new:  # unless the dent says otherwise
+                    self._harm.signals["impact_side"] = side_towards(normal / heading)
             elif closing > 0:
                 impulse = closing / (1 / body["mass"] + thing["inverse_mass"] + lever**2 / body["inertia_z"])
                 _add(thing, "vx", "vy", impulse * thing["inverse_mass"] * normal)
                 _add(body, "vx", "vy", -impulse / body["mass"] * normal)
                 body["wz"] -= impulse * lever / body["inertia_z"]
             self._touched[index] = self._time
-            self._shift(index, max(depth, 0.0) * normal)
+            self._shift(index, min(max(depth, 0.0), (max(closing, 0.0) + _EASING) * dt) * normal)
         self._is_unfinished &= not is_crash
         if is_crash:
             self._solve(heading)
@@ -161,20 +163,11 @@ class SoftVehicle:
         _add(self._body, "x", "y", -by * (1 - share))
 
     def _solve(self, heading: complex) -> None:
-        """With all that the vehicle could reach meanwhile. None may begin in an overlap, which would be free energy."""
+        """With all that the vehicle could reach meanwhile."""
         body, things = self._body, self._things
         speeds = np.hypot(things["vx"], things["vy"]) + abs(_vector(body, "vx", "vy"))
         near = np.flatnonzero(self._gaps < speeds * LONGEST_CONTACT + _NEAR).tolist()
-        for _ in range(_MOST_SHIFTS):
-            vehicle = self._placed(None, heading)
-            others = [self._placed(index, heading) for index in near]
-            found = [overlap_of(vehicle.live, other.live) for other in others]
-            if all(depth <= 2 * _CLEAR for depth, _, _ in found):
-                break
-            for index, (depth, _, normal) in zip(near, found, strict=True):
-                self._shift(index, (depth + _CLEAR) * normal if depth > 0 else 0j)
-        else:
-            self._harm.warnings["The soft body was wedged as a contact began, so its harm may be overstated."] = None
+        vehicle, others = self._placed(None, heading), [self._placed(index, heading) for index in near]
         try:
             contact = solve([own.live for own in (vehicle, *others)])
         except FloatingPointError:

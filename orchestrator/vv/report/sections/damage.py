@@ -47,7 +47,7 @@ def damage_figures(log: Log) -> Iterator[tuple[str, str, Drawing]]:
     if before and after:
         (left, low), (right, high) = np.vstack(before).min(0), np.vstack(before).max(0)
         outline = np.array([(left, low), (right, low), (right, high), (left, high), (left, low)])
-        axes = "from above, front to the right, in m"
+        axes = "from above, in m"
         yield "Body before", axes, _from_above(before, [], before + after)
         yield "Body after", axes, _from_above(after, [outline], before + after)
     try:
@@ -55,5 +55,5 @@ def damage_figures(log: Log) -> Iterator[tuple[str, str, Drawing]]:
     except (LookupError, TypeError, ValueError, OverflowError):
         return
     if pulse.ndim == 1 and pulse.size and np.isfinite([*pulse, interval, at]).all():
-        curve = Curve((np.arange(len(pulse)) + 0.5) * interval * 1000, pulse / _G)
-        yield f"Crash pulse, from {amount(at, 's')}", "g against time (ms)", chart([curve])
+        curve = Curve(np.linspace(0.5, len(pulse) - 0.5, len(pulse), dtype=np.float64) * interval * 1000, pulse / _G)
+        yield "Crash pulse (g)", f"against ms from {amount(at, 's')}", chart([curve])

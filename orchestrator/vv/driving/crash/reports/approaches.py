@@ -62,7 +62,11 @@ def _moves(own: Participant) -> Iterator[tuple[float, float, float, bool]]:
         yield from ((abs(slip) / 180 + (turn <= 0) / 4, turn, slip, False) for turn, slip in skids)
         return
     turns = {"turning": _TURNS, "straight": (0,)}.get(name, _DRIFTS)
-    yield from ((rank / 4, sign * turn, 0, False) for rank, turn in enumerate(turns) for sign in signs)
+    yield from (
+        (rank / (4 if name == "turning" else 1.5), sign * turn, 0, False)
+        for rank, turn in enumerate(turns)
+        for sign in signs
+    )
     for turn, sign in itertools.product((8, 30, 60), (1, -1)):
         yield _UNTOLD + turn / 60, sign * turn, 0, True
     yield from ((_UNTOLD + 3, 20, slip, True) for slip in (60, -110))
@@ -90,11 +94,16 @@ def _refuse_a_guess(account: CrashAccount) -> None:
     first, second = account.participants
     has_directions = account.relation or all(own.direction or own.lane_direction for own in (first, second))
     hint = f'say so, as in "The front of {first.name} struck the left side of {second.name}."'
+    if first.pace and first.pace.value == "parked" and not (second.sides and second.sides.value[1:] == ()):
+        raise Unreadable(f'it has {first.name} parked, and yet striking: "{account.impact.sentence}"', hint)
     if not (first.sides or second.sides) and account.impact.value == "collision":
         raise Unreadable(f'it gives neither the sides that met, nor who struck whom: "{account.impact.sentence}"', hint)
     is_open = not second.sides or {"left", "right"} <= set(second.sides.value)
     if is_open and not has_directions:
         raise Unreadable(f"it gives neither the side of {second.name} that was struck, nor both directions", hint)
+    is_flank = second.sides and second.sides.value[0] in ("left", "right")
+    if is_flank and not (first.sides or has_directions or account.surroundings.junction):  # a sideswipe would fit too
+        raise Unreadable(f"it gives neither the side with which {first.name} struck, nor both directions", hint)
 
 
 def _cost_of_pair(account: CrashAccount, one: Approach, other: Approach) -> float | None:
@@ -111,7 +120,7 @@ def _cost_of_pair(account: CrashAccount, one: Approach, other: Approach) -> floa
                 return None
             if (relation, "back" in sides) == ("opposite", True) or (relation, sides) == ("same", {"front"}):
                 return None
-            cost += 0.5 * (own.side == "front" and len(sides) > 1) + 0.1 * (who is account.participants[1])
+            cost += 0.5 * (own.side in ("front", "back") and len(sides) > 1) + 0.1 * (who is account.participants[1])
         cost += 3.0 * (relation == "opposite" and own.turn < 0)  # it would have come along the wrong side
     is_at_junction = account.surroundings.junction is not None
     return cost + 0.3 * ((relation == "crossing") != is_at_junction)

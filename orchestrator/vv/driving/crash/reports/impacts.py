@@ -39,7 +39,7 @@ _PERSON = re.compile(
     r"\b(?:occupant|passenger|child|head|face|chest|knees?|legs?|arms?|shoulder|hip|torso|air ?bag|debris|cargo)s?"
     r"(?: (?:of|in) V\d+)?(?: (?:then|also|was|were|\w+ly))* $"
 )
-_CLAUSE_END = re.compile(r";|\b(?:and|then|before|after|causing|pushing|which|while|when)\b")
+_CLAUSE_END = re.compile(r";|\b(?:and|then|before|after|causing|pushing|which|that|who|while|when)\b")
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,7 +102,7 @@ def _told(sentence: NarrativeSentence, index: int, verb: re.Match[str]) -> ToldI
     is_unreal = _UNREAL.search(before) or is_denied(sentence.text, verb.start(), 3)
     if (is_unreal and not _UNAVOIDED.search(before)) or _PERSON.search(before):
         return None
-    where = rf"\b(?:in|on|at|to|from) {_THE}({SIDE}|behind)(?! (?:of|lane|shoulder|turn|curb|\w+ lane))"
+    where = rf"\b(?:in|on|at|to|from) {_THE}({SIDE}|behind)(?! (?:of|lane|shoulder|road|edge|turn|curb|\w+ lane))"
     passive = re.match(r"([^;V]{0,60}?) by(?= )", after) if not verb["mutual"] else None
     if (target := _target(after[passive.end() :] if passive else after)) is None:
         return _mutual(sentence, index, verb)

@@ -128,7 +128,7 @@ def assumptions_of(plan: CrashPlan) -> list[str]:
     is_head_on = one.side == other.side == "front" and plan.actors[1].told.number is not None
     if is_head_on and not (one.turn or other.turn or plan.roads[1:]):
         found.append(f"{plan.actors[1].told.name} is in {plan.actors[0].told.name}'s lane from the start")
-    found.append(f"The impact is amid the side that is struck, {LEAD:g} s after the start, and nobody tries to avoid it")
+    found.append(f"The impact comes {LEAD:g} s after the start, well clear of the struck side's corners")
     return [own if own.endswith('"') else f"{own}." for own in (*found, *_of_scene(plan))]
 
 

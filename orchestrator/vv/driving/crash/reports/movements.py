@@ -14,7 +14,7 @@ _POINT = r"((?:north|south)[- ]?(?:east|west)|north|south|east|west)"
 _GOING = r"(?:travel+(?:ing|ed)|head(?:ing|ed)|driving|drove|driven|going|proceed(?:ing|ed)|moving|facing|faced)"
 _DIRECTION = re.compile(
     rf"\b(?:{_GOING} (?:straight |due |\w+ly )?(?:in an? |in the |to the |towards? the )?|(?:was|were|stopped) )"
-    rf"{_POINT}(?:[- ]?bound|ward|erly|ern)?\b(?! (?:of|side|(?:\w+[ -]){{0,2}}lanes?))"
+    rf"{_POINT}(?:[- ]?bound|ward|erly|ern)?\b(?! (?:of|side|(?:travel\w* |through[ -])?lanes?))"
 )
 _LANE = re.compile(rf"\b{_POINT}[- ]?bound\b")
 _SPEED = r"(?<![\d.])(\d{1,3}(?:\.\d+)?)(?: ?(?:-|to|and) ?(\d{1,3}))? ?(mph|miles (?:per|an) hour|km/?p?h|kph|kilomet)"
@@ -38,6 +38,7 @@ _MANOEUVRES = {
     r"|\brotat(?:e|ed|ing)\b|\b(?:slid|skidded|sliding) sideways",
     "reversing": r"\b(?:back(?:ing|ed) (?:up|out|into|from|down|north|south|east|west)|revers(?:ing|ed)|in reverse)",
 }
+_MEANT = ("turning", "reversing")  # a swerve or a skid that is told after the impact is taken to follow it
 _PACES = {
     "parked": r"\bparked\b(?! V\d| (?:cars|vehicles))",
     "stopped": r"\b(?:stopped|stationary|standing|stalled|waiting|(?:came|come) to a (?:\w+ )?stop)\b"
@@ -57,7 +58,7 @@ _KINDS = {
 }
 AFTERMATH = re.compile(
     r"\b(?:rest|rotat\w+|redirected|towed|after(?:wards?)?|then|continued|pushed|spun|subsequent\w*|following the"
-    r"|second(?:ary)? (?:impact|event)|again|result)\b"
+    r"|second(?:ary)? (?:impact|event)|again|result|caused)\b"
 )
 
 
@@ -107,7 +108,7 @@ def _in_order(number: int, parts: Sequence[Passage], patterns: Mapping[str, str]
 
 def _manoeuvre(number: int, parts: Sequence[Passage]) -> Stated[str] | None:
     """The last one, but a skid goes on whatever follows it, and a way once named is kept."""
-    told = [own for own in _in_order(number, parts, _MANOEUVRES) if not (own[0].is_later and own[1] == "skidding")]
+    told = [own for own in _in_order(number, parts, _MANOEUVRES) if not own[0].is_later or own[1].startswith(_MEANT)]
     lasting = [own for own in told if own[1] in ("skidding", "reversing")]
     turns = [own for own in told if own[1].startswith("turning")]
     chosen = lasting or turns or [own for own in told if own[1].endswith(("left", "right"))] or told

@@ -41,7 +41,7 @@ scenario:
 parameters:
 {factors}step: 0.05 s
 stop: {{after: {LAST + 1:g} s}}
-gate: {{DRIVER: [reported, design]}}
+gate: {{DRIVER: design}}
 """
 
 

@@ -13,7 +13,7 @@ BOTH = 0  # in place of a vehicle's number
 _PLAIN = str.maketrans({"’": "'", "‘": "'", "“": "", "”": "", '"': "", "–": "-", "—": " - ", "‐": "-", "−": "-"})
 _END = re.compile(
     r"(?<!\b[Vv]eh\.)(?<!\b[Nn]o\.)(?<!\b(?:St|Rd|Dr|Mr|Ms|Rt)\.)(?<!\b(?:Ave|Hwy|Mrs|[ap]\.m|U\.S)\.)"
-    r"(?<!\b[Aa]pprox\.)(?:(?<=[.!?])\s+|(?<=[a-z0-9)]\.)(?=[A-Z][a-z0-9]))"
+    r"(?<!\b[Aa]pprox\.)(?!(?<=\)\.) [a-z])(?:(?<=[.!?])\s+|(?<=[a-z0-9)]\.)(?=[A-Z][a-z0-9]))"
 )
 _NUMBERED = re.compile(
     rf"\b(?:(?:vehicle|veh\.?|unit|car)\s*(?:#|no\.?|number)?\s*-?\s*(\d{{1,2}}|{'|'.join(NUMBERS)})|v\s?[-#]?(\d{{1,2}}))"
@@ -76,6 +76,7 @@ def _other_names(originals: list[str], texts: list[str]) -> dict[str, int]:
     return {word: min(numbers) for word, numbers in names.items() if len(numbers) == 1}
 
 
+_INTRODUCED = r"\b(struck|hit|contacted|impacted|of|with|by|into) an? ((?:[a-z0-9-]+ ){0,6}[a-z0-9-]+) \((V\d+)\)"
 _PARKED = r"\b(?:an?|the) (?:(?:legally|illegally|unoccupied|unattended),? )*parked,? "
 _PARKED += r"(?:(?:unoccupied|unattended) )?(?:vehicle|car|van|truck|pickup|suv|(?:19|20)\d\d \w+)\b"
 
@@ -87,6 +88,7 @@ def _renamed(originals: list[str]) -> list[str]:
         named = re.compile(rf"\bthe ({words})(?: (?:{words}|vehicle))*\b(?! (?:number|was selected))")
         texts = [named.sub(lambda own: f"V{names[own[1]]}", text) for text in texts]
     texts = [re.sub(rf"{_PARKED}\W+(V\d+)\)?", r"the parked \1", text) for text in texts]
+    texts = [re.sub(_INTRODUCED, r"\1 \3, a \2,", text) for text in texts]
     whole = " ".join(texts)
     known = {int(number) for number in re.findall(r"V(\d+)", whole)}
     parked = re.search(r"parked V(\d+)|V(\d+)[^.V]*\b(?:was|been|is) (?:\w+ ){0,2}parked", whole)
@@ -99,15 +101,15 @@ def _renamed(originals: list[str]) -> list[str]:
 
 def _subjects(text: str) -> Iterator[tuple[int, int]]:
     for found in re.finditer(r"\bV(\d+)\b|\bboth (?:vehicles|cars|drivers)\b|\bthe (?:two )?vehicles\b", text):
-        before, after = text[max(found.start() - 60, 0) : found.start()], text[found.end() : found.end() + 20]
-        is_relative = re.match(r",? (?:which|who|that)\b", after)
+        before, after = text[max(found.start() - 60, 0) : found.start()], text[found.end() : found.end() + 80]
+        is_relative = re.match(r"(?:, an? [^,]+)?,? (?:which|who|that)\b", after)
         if is_relative or _DRIVER_OF.search(before) or not _GOVERNED.search(before):
             is_pair = re.search(r"^(?:both )?V\d+ and $", before)
             yield found.start(), BOTH if is_pair or not found[1] else int(found[1])
 
 
 def sentences_of(narrative: str) -> list[NarrativeSentence]:
-    plain = unicodedata.normalize("NFKC", narrative)
+    plain = unicodedata.normalize("NFKC", re.sub(r"\x1b\[[\d;]*m", "", narrative))  # less a terminal's colours
     plain = "".join(" " if unicodedata.category(own) == "Cc" and own != "\n" else own for own in plain)
     plain = "".join(own for own in plain if unicodedata.category(own) != "Cf")
     paragraphs = (" ".join(own.split()) for own in re.split(r"\n\s*\n", plain))
@@ -115,6 +117,9 @@ def sentences_of(narrative: str) -> list[NarrativeSentence]:
     found, carried = [], -1
     for original, text in zip(originals, _renamed([own.translate(_PLAIN) for own in originals]), strict=True):
         subjects = list(_subjects(text))
+        if persons := [own.start() for own in re.finditer(r"\b(?:he|she)\b", text)]:  # the driver first spoken of
+            driver = subjects[0][1] if subjects and subjects[0][0] < persons[0] else carried
+            subjects = sorted([*subjects, *((place, driver) for place in persons if driver > 0)])
         found.append(NarrativeSentence(original, text, ((-1, carried), *subjects)))
         carried = next((number for _, number in subjects if number != BOTH), carried)
     return found

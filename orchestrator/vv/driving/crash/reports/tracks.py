@@ -97,6 +97,8 @@ def _at_impact(ways: tuple[Approach, Approach], bulks: list[Bulk]) -> list[compl
     if all(own.side in ("left", "right") for own in ways):  # in a sideswipe it is a front corner that comes first
         mover = int(abs(ways[1].turn) > abs(ways[0].turn))
         middles[mover] -= headings[mover] * bulks[mover].length / 2
+    elif bulks[1].mass == _IMMOVABLE and abs(ways[0].slip) == 90:  # on the path, so it is hit without the skid too
+        middles[0] += headings[0] * bulks[0].centre
     boxes = [
         MovingBox(middle, np.full(len(backed), heading), own.length, own.width)
         for middle, heading, own in zip(middles, headings, bulks, strict=True)

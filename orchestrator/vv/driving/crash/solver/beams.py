@@ -21,6 +21,11 @@ KNEE, STRENGTH, HARDENING, SHORTEST, LONGEST, K_STOP, BREAKING_FORCE, BREAKING_L
 _DX, _DY, _DZ, _RATE = range(0, 4 * BLOCK, BLOCK)
 SCRATCH = 4 * BLOCK
 _TINY = 1e-30
+_Y, _Z, _AXES = (
+    np.uint64(1),
+    np.uint64(2),
+    np.uint64(3),
+)  # an unsigned index need not be checked for counting from the end
 
 
 def packed(body: SoftBody) -> tuple[Array, Array]:
@@ -62,13 +67,13 @@ def column(blocks: Array, offset: int) -> Array:
 @compiled
 def add_beam_forces(x: Array, v: Array, force: Array, ends: Array, blocks: Array, work: Array, dt: float) -> None:
     """The spring and its damper are in series with a slider, which gives way at the beam's strength."""
-    per_dt = 1 / dt
+    per_dt, xs, vs, fs, nodes = 1 / dt, x.ravel(), v.ravel(), force.reshape(-1), ends.ravel()
     for number in range(len(blocks)):
-        block, pairs = blocks[number], ends[number * BLOCK : (number + 1) * BLOCK]
+        block, pairs = blocks[number], nodes[2 * number * BLOCK :]
         for i in range(BLOCK):
-            a, b = pairs[i, 0], pairs[i, 1]
-            dx, dy, dz = x[b, 0] - x[a, 0], x[b, 1] - x[a, 1], x[b, 2] - x[a, 2]
-            along = dx * (v[b, 0] - v[a, 0]) + dy * (v[b, 1] - v[a, 1]) + dz * (v[b, 2] - v[a, 2])
+            a, b = pairs[2 * i] * _AXES, pairs[2 * i + 1] * _AXES
+            dx, dy, dz = xs[b] - xs[a], xs[b + _Y] - xs[a + _Y], xs[b + _Z] - xs[a + _Z]
+            along = dx * (vs[b] - vs[a]) + dy * (vs[b + _Y] - vs[a + _Y]) + dz * (vs[b + _Z] - vs[a + _Z])
             work[_DX + i], work[_DY + i], work[_DZ + i], work[_RATE + i] = dx, dy, dz, along
         for i in range(BLOCK):
             length = math.sqrt(work[_DX + i] ** 2 + work[_DY + i] ** 2 + work[_DZ + i] ** 2 + _TINY)
@@ -91,14 +96,14 @@ def add_beam_forces(x: Array, v: Array, force: Array, ends: Array, blocks: Array
             block[WHOLE + i] = whole
             work[_RATE + i] = whole * pull * inverse
         for i in range(BLOCK):
-            a, b, scale = pairs[i, 0], pairs[i, 1], work[_RATE + i]
+            a, b, scale = pairs[2 * i] * _AXES, pairs[2 * i + 1] * _AXES, work[_RATE + i]
             fx, fy, fz = scale * work[_DX + i], scale * work[_DY + i], scale * work[_DZ + i]
-            force[a, 0] += fx
-            force[a, 1] += fy
-            force[a, 2] += fz
-            force[b, 0] -= fx
-            force[b, 1] -= fy
-            force[b, 2] -= fz
+            fs[a] += fx
+            fs[a + _Y] += fy
+            fs[a + _Z] += fz
+            fs[b] -= fx
+            fs[b + _Y] -= fy
+            fs[b + _Z] -= fz
 
 
 def stored_energy(x: Array, ends: Array, blocks: Array) -> float:

@@ -11,7 +11,7 @@ import math
 from vv.base.compiled import compiled
 from vv.driving.crash.solver.body import Array
 
-K, C, FRICTION = range(3)
+K, C, FRICTION, SLACK = range(4)  # the last is a depth that is not resisted, which only ever shrinks
 
 
 @compiled
@@ -65,6 +65,8 @@ def add_contact_forces(x: Array, v: Array, force: Array, rings: Array, probes: A
     for i in near:
         node, ring = probes[i, 0], rings[probes[i, 1] : probes[i, 2]]
         depth, edge, share, nx, ny = depth_in(x, ring, x[node, 0], x[node, 1])
+        laws[i, SLACK] = min(laws[i, SLACK], max(depth, 0.0))
+        depth -= laws[i, SLACK]
         if depth <= 0:
             continue
         touching += 1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -142,7 +142,15 @@ class CrashWorld:
                 rings.append(ring + self._starts[pair[other]])
                 start += len(ring)
         self._rings, self._probes, self._laws = np.concatenate(rings), np.vstack(probes), np.vstack(laws)
-        self._near = np.zeros(len(self._probes), np.int64)
+        self._near, self._laws = np.zeros(len(self._probes), np.int64), np.pad(self._laws, ((0, 0), (0, 1)))
+        for index, depth in self._depths():  # an overlap at the start would be energy from nowhere
+            self._laws[index, contact.SLACK] = depth
+
+    def _depths(self) -> Iterator[tuple[int, float]]:
+        """Each probe that is inside its ring."""
+        for index in self._near[: contact.find_near(self.x, self._rings, self._probes, 0.0, self._near)]:
+            node, first, end = self._probes[index]
+            yield index, contact.depth_in(self.x, self._rings[first:end], *self.x[node, :2])[0]
 
     def run(self, seconds: float, step: float | None = None) -> bool:
         """Go on for that long, in equal steps of at most `step`. Returns whether two bodies touched."""
@@ -177,9 +185,8 @@ class CrashWorld:
         free, x = self._inverse > 0, self.x
         moving = self.masses[free] @ ((self.v[free] ** 2).sum(1) / 2 + self._gravity * x[free, 2])
         held = self._ground[:, contact.K] @ np.minimum(x[: len(self._ground), 2], 0) ** 2 / 2
-        for index in self._near[: contact.find_near(x, self._rings, self._probes, 0.0, self._near)]:
-            node, first, end = self._probes[index]
-            held += self._laws[index, contact.K] * contact.depth_in(x, self._rings[first:end], *x[node, :2])[0] ** 2 / 2
+        for index, depth in self._depths():
+            held += self._laws[index, contact.K] * max(depth - self._laws[index, contact.SLACK], 0.0) ** 2 / 2
         return float(moving + held + sum(own.stored for own in self.bodies))
 
 

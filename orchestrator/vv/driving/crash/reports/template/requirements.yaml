@@ -19,15 +19,13 @@ verifiers:
   - id: AVOIDS
     title: No collision
     check: always(collisions == 0)
-    cases: {DRIVER: [design]}
   - id: LIMITS_HARM
     title: Change of speed
     check: max(delta_v) <= 25 km/h
-    cases: {DRIVER: [design]}
   - id: RECURS
     title: The reported driver crashes
-    check: max(collisions) >= 1
-    cases: {DRIVER: [reported]}
+    check: eventually(reference(collisions) >= 1)
+    reference: {DRIVER: reported}
   - id: KEEPS_GOING
     title: Steady approach
     check: always[0 s, 0.5 s](abs(speed - first(speed)) < 2 km/h)
