@@ -117,6 +117,7 @@ class BuiltInSimulator:
     is_self_contained: bool = False  # it runs nothing but vv's own source and installed packages
     delay: Callable[[], str] = lambda: ""  # why it will be slow to start, if that is known
     endings: Callable[[Collection[str]], tuple[str, ...]] = lambda settings: ()  # that need not be under stop.done
+    seedless: tuple[str, ...] = ()  # settings whose levels are to meet the same chances, as variants do
     is_one_machine: Callable[[dict[str, Any]], bool] = lambda settings: False  # so only one instance can run
 
 

@@ -77,7 +77,7 @@ def case_seed(matrix_seed: int, point: Point, factors: Mapping[str, Factor], rep
     if "seed" in point and repeat == 1:
         return int(point["seed"].value)
     base = point["seed"].value if "seed" in point else matrix_seed
-    world = {name: level for name, level in point.items() if name != "seed"}
+    world = {name: level for name, level in point.items() if name != "seed" and not factors[name].is_seedless}
     return int(_digest([base, parameters_of(world, factors), repeat])[:8], 16) >> 1
 
 

@@ -1,5 +1,6 @@
 """Driven vehicles in SUMO, against kinematics and linear theory."""
 
+import json
 import math
 
 import numpy as np
@@ -128,3 +129,38 @@ def test_a_platoon_amplifies_or_damps_as_its_transfer_function_says(sumo, h, ka)
     gain = abs((ka * s**2 + kd * s + kp) / (lag * s**3 + s**2 + (kd + kp * h) * s + kp))
     assert (last / first) ** 0.5 == pytest.approx(gain, abs=0.005)
     assert (last < first) == ((kd + kp * h) ** 2 - kd**2 >= 2 * kp * (1 - ka))
+
+
+def test_a_short_sight_blinds_the_driver_and_not_the_measures(sumo):
+    rows = sumo.run(scene(trip("me", 100, 10), standing("wall", 135), sight=10), 2.5, lambda t, me: 0)
+    assert (rows[0]["min_ttc"], rows[0]["vehicles_min_ttc"]) == pytest.approx((3, 3))
+    assert (rows[0]["vehicles"]["me"]["leader"], rows[-1]["vehicles"]["me"]["leader"]["id"]) == (None, "wall")
+
+
+def test_a_step_that_could_hide_a_crossing_collision_is_warned_of(sumo):
+    sumo.run(scene(trip("me", 60, 13, "A1B1", "B1C1"), network=CROSSING), 4.2, lambda t, me: 0, step=0.35)
+    assert "a glancing blow may be missed" in sumo.warnings
+
+
+def test_a_slow_component_sends_once_and_sector_counts_meet_the_same_traffic(project):
+    project.write(
+        "hail.py",
+        "class Hail:\n    def step(self, t, inputs):\n        me = inputs['vehicles']\n"
+        "        heard = sum('data' in own for own in me['messages'])\n        assert heard < 2, heard\n"
+        "        return {'vehicles_accel': 0, 'vehicles_send': 'once' if t == 1 else None}\n",
+    )
+    project.write(
+        "a.yaml",
+        "components:\n- {id: C, for_each: vehicles, rate: 2 Hz, use: 'hail.py:Hail', inputs: [vehicles],\n"
+        "   outputs: {vehicles_accel: data, vehicles_send: data}}\n"
+        "- {id: S, kind: simulator, inputs: [vehicles_accel, vehicles_send], outputs: {vehicles: data, messages: 1}}",
+    )
+    project.write("r.yaml", "requirements: [{id: R, verified_by: V}]\nverifiers: [{id: V, check: max(messages) > 0}]")
+    scenario = scene(trip("me", 100, 10), trip("you", 130, 10), driven=("me", "you"), v2x={"radio": "c-v2x"})
+    project.write(
+        "matrix.yaml",
+        f"architecture: a.yaml\nrequirements: r.yaml\nsimulator: sumo\nscenario: {json.dumps(scenario)}\n"
+        "parameters: {sectors: [1, 2]}\nstep: 0.1 s\nstop: {after: 3 s}",
+    )
+    one, two = project.run(expect=0)["cases"]
+    assert one["seed"] == two["seed"]

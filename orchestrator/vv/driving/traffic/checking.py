@@ -66,6 +66,11 @@ def check_matrix(matrix: Matrix, simulator: Simulator, problems: Problems) -> No
             hint = f'{suggest(port.signal, offered)} ("groups" and "watch" in its "with" add more)'
             problems.error(port.where, f'the simulator sumo has no {kind} "{port.signal}"', hint)
     commands = {port.signal for port in plant.inputs}
+    for port in (port for part in matrix.architecture.components for port in part.outputs):
+        if port.signal in commands_of(settings) and port.signal not in commands:
+            problems.warning(
+                port.where, f"{port.signal} does not reach the simulator", "add it to the simulator's inputs"
+            )
     for port in (port for port in plant.outputs if port.signal in settings.groups):
         if f"{port.signal}_accel" not in commands:
             problems.error(port.where, f"nothing drives {port.signal}", f"add {port.signal}_accel to the inputs")

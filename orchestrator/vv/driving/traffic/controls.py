@@ -61,6 +61,9 @@ class FleetControls:
                 orders.speeds[name] = max(state["speed"] + accels.get(name, 0.0) * self._step, 0.0)
         if fast := [name for name, speed in orders.speeds.items() if speed * self._step > self._kind.length]:
             self._note("Moved more than its length in a step, so a collision in a junction may be missed", *fast)
+        crossing = (name for name, speed in orders.speeds.items() if states[name]["in_junction"] and name not in fast)
+        if brisk := [name for name in crossing if orders.speeds[name] * self._step > self._kind.width]:
+            self._note("Moved more than its width in a step in a junction, so a glancing blow may be missed", *brisk)
         self._accels = accels
         return orders
 

@@ -24,4 +24,5 @@ SIMULATOR = BuiltInSimulator(
     extra="traffic",
     modules=("libsumo", "sumo", "pymetis"),
     is_self_contained=True,
+    seedless=("sectors", "sight", "v2x"),
 )

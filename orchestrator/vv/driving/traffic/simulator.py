@@ -6,6 +6,8 @@ import math
 from pathlib import Path
 from typing import Any
 
+from msgspec.structs import replace
+
 from vv.base.formatting import some_of
 from vv.base.periods import is_due
 from vv.driving.traffic import wire
@@ -22,6 +24,7 @@ from vv.driving.traffic.signals import NO_CONFLICT, OF_WATCHED, commands_of, sig
 from vv.driving.traffic.v2x import Airwaves
 from vv.protocol.messages import Reset
 
+_MEASURED_WITHIN = 100.0  # m: a shorter sight blinds the components, and not the measures that judge them
 _LANE_CHANGE_MODES = {"own": 0, "sumo": 1}  # SUMO's: none at all, or those that the route needs
 
 
@@ -60,6 +63,7 @@ class TrafficCase:
     """One case. Whatever costs time is worked out only if the architecture names it."""
 
     def __init__(self, case: Reset, scenario: TrafficScenario, settings: TrafficSettings, sectors: LockStep) -> None:
+        self._sight, scenario = scenario.sight, replace(scenario, sight=max(scenario.sight, _MEASURED_WITHIN))
         self._case, self._scenario, self._settings, self._sectors = case, scenario, settings, sectors
         self._asked, self._index = set(case.signals), -1
         network = load_network(scenario.network, Path.cwd())
@@ -76,6 +80,7 @@ class TrafficCase:
         self._airwaves = Airwaves(scenario.v2x, case.step, case.seed, receivers)
         self._states: dict[str, dict[str, Any]] = {}
         self._shown: dict[str, list[str]] = {}
+        self._fresh: set[str] = set()  # the groups that were shown in this step
         self._undriven = [group for group in settings.groups if group in self._asked or group in scenario.driven]
         self._warnings = list(network.warnings)
         self._said: list[str] = []
@@ -111,6 +116,9 @@ class TrafficCase:
         return wire.SectorVehicle(own.route, due, own.position, own.lane, own.speed, own.speed_factor, mode, marks)
 
     def orders(self, commands: dict[str, Any]) -> FleetOrders:
+        # A slow component's outputs are held. An acceleration may be, but a message or a lane change is meant once.
+        held = {f"{group}_{what}" for group in self._shown.keys() - self._fresh for what in ("send", "lane_change")}
+        commands, self._fresh = {name: value for name, value in commands.items() if name not in held}, set()
         orders = self._controls.orders((self._index + 1) * self._case.step, commands, self._states, self._shown)
         if self._shown:
             self._airwaves.send_own(self._index, orders.messages, self._states)
@@ -174,11 +182,24 @@ class TrafficCase:
         period = self._case.periods.get(group)
         if group in self._asked and (period is None or is_due(self._index, self._case.step, period)):
             self._shown[group] = list(states)
+            self._fresh.add(group)
             signals[group] = {
-                name: state | {"equipped": self._vehicles[name].is_equipped, "messages": self._airwaves.collect(name)}
+                name: self._seen(state)
+                | {"equipped": self._vehicles[name].is_equipped, "messages": self._airwaves.collect(name)}
                 for name, state in states.items()
             }
         return signals
+
+    def _seen(self, state: dict[str, Any]) -> dict[str, Any]:
+        def near(thing: dict[str, Any] | None) -> dict[str, Any] | None:
+            return thing if thing and thing.get("gap", thing.get("distance")) <= self._sight else None
+
+        if self._sight >= _MEASURED_WITHIN:
+            return state
+        sides = {
+            side: {key: near(own) for key, own in state[side].items()} for side in ("left", "right") if state[side]
+        }
+        return state | sides | {key: near(state[key]) for key in ("leader", "light", "junction")}
 
     def _of_watched(self, name: str) -> dict[str, float]:
         """They are missing while it is not on the road."""

@@ -163,7 +163,9 @@ def _read(top: Fields, path: Path, in_suite: bool) -> tuple[Matrix | None, Speci
         )
     resolve_checks(specification, known, problems, leave=left)
     settings = {*scenario, *(factor.key for factor in factors)}
-    rows = filter(None, (level.value.built_in for level in simulators.levels))
+    rows = list(filter(None, (level.value.built_in for level in simulators.levels)))
+    seedless = {name for row in rows for name in row.seedless}
+    factors = tuple(replace(own, is_seedless=own.key.partition(".")[0] in seedless) for own in factors)
     endings = tuple(ending for row in rows for ending in row.endings(settings))
     blank = Architecture("", (), path)
     matrix = Matrix(

@@ -138,6 +138,7 @@ class Factor:
     key: str = ""  # the key of that setting, or the name under which the simulator gets a parameter
     span: Span | None = None  # for a range with no levels; until it is planned, `levels` holds its two ends
     generator: LevelGenerator | None = None  # until it is planned, `levels` then holds the nominal one
+    is_seedless: bool = False  # a parameter that does not go into a case's seed
 
     @property
     def is_range(self) -> bool:
