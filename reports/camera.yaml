@@ -8,7 +8,7 @@ figures:
 frames:
   - image: camera_right
     boxes: detections
-    at: {First detection: n_det > 0, Braking: aeb >= 0.9, Closest approach: dtc <= min(dtc)}
+    at: {First detection: n_det > 0, Braking: aeb >= 0.9}
 plots:
   - {title: Distance to collision, y: dtc}
   - {title: Collisions, y: collisions}

@@ -6,7 +6,7 @@ import pytest
 
 def test_the_camera_closes_the_loop_and_the_report_shows_its_frames(reference):
     assert len(reference.vv("plan", "camera.yaml", "--json", expect=0).stdout.split('"number"')) == 1 + 8
-    reference.edit("testmatrix/camera.yaml", "after: 60 s", "after: 30 s")
+    reference.edit("testmatrix/camera.yaml", "after: 60 s", "after: 45 s")
     reference.edit("architecture/camera.yaml", "animals.onnx}", "animals.onnx, labels: [horse]}")
     reference.edit("reports/camera.yaml", "Braking:", "<b>Braking:")
     reference.vv("run", "camera.yaml", "--only", "weather=P2.2", "--out", "out", "--jobs", 1, expect=0)
