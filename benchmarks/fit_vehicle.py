@@ -70,7 +70,7 @@ def _braking_surprise(speeds: Sequence[float], gaps: Sequence[int], brakes: Sequ
     if min(speeds) < 0.5:  # it may have come to rest in between
         return 0.01 * abs(accel)
     least, most = (free + share * (braked - free) for free, braked in zip(FREE, BRAKED, strict=True))
-    return max(least - accel, accel - most, 0.0)
+    return float(max(least - accel, accel - most, 0.0))
 
 
 def frames_of(x: Array, brake: Array) -> Array:
@@ -133,7 +133,7 @@ def replay(scenario: Settings, pedals: Sequence[dict[str, float]]) -> Array:
     """The twin's way from its start, at each frame."""
     twin = Twin()
     start = twin.reset(Reset(scenario, {}, 0, FRAME, ["x"]))["x"]
-    return np.array([start, *(twin.step(commands)["x"] for commands in pedals)]) - start
+    return np.array([0.0, *(twin.step(commands)["x"] - start for commands in pedals)])
 
 
 def misses(scenario: Settings, runs: Sequence[RecordedRun], to_contact: bool = False) -> tuple[Array, Array]:
