@@ -86,7 +86,7 @@ def frames_of(x: Array, brake: Array) -> Array:
         if any(brakes[row - 2 : row + 2]):
             return rare + _braking_surprise(speeds[1:], gaps[1:], brakes[row - 1 : row + 2])
         first, second = ((speeds[n + 1] - speeds[n]) * 2 / (gaps[n] + gaps[n + 1]) / FRAME for n in (0, 1))
-        return rare + abs(second - first) * (sum(gaps) / 6) ** 2  # or long gaps would seem smooth for being long
+        return float(rare + abs(second - first) * (sum(gaps) / 6) ** 2)  # or long gaps would always seem smooth
 
     best: dict[tuple[int, ...], tuple[float, tuple[int, ...]]]
     best = {pair: (0.0, pair) for pair in itertools.product(FRAMES_APART, repeat=2)}
