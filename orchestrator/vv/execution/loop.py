@@ -28,8 +28,9 @@ from vv.execution.signals import getter
 from vv.project.code import Program
 from vv.protocol.messages import Reset, State, Step
 
-# The pulse is three integers that the worker's supervisor can read, even while a variant loops for ever.
-STEP, COMPONENT, BEATS, STOPPING = range(4)  # COMPONENT counts from 1; 0 stands for vv and the simulator
+# The pulse is a few integers that the worker's supervisor can read, even while a variant loops for ever.
+PULSE_SIZE = 4
+STEP, COMPONENT, BEATS, STOPPING = range(PULSE_SIZE)  # COMPONENT counts from 1; 0 stands for vv and the simulator
 MAKING = -1  # as the STEP, while the variants are made
 MOST_WARNINGS = 20  # of one case
 MAX_DATA_BYTES = 20_000  # of one logged value

@@ -18,7 +18,7 @@ from vv.base.cores import THREAD_COUNTS, one_thread
 from vv.base.debugging import HINT
 from vv.base.processes import ReapedProcess
 from vv.execution.cases import INSTANCE, Attempt, CaseSetup, LoopConfig
-from vv.execution.loop import COMPONENT, MAKING, STEP, STOPPING, Steer
+from vv.execution.loop import COMPONENT, MAKING, PULSE_SIZE, STEP, STOPPING, Steer
 from vv.execution.observing.observation import new_notes, observing
 from vv.project.code import Program
 from vv.project.matrix.factors import Simulator
@@ -69,7 +69,7 @@ class Worker:
         output = self.output_folder / f"variants-{name}.txt"
         output.unlink(missing_ok=True)
         with theirs, tempfile.TemporaryFile() as shared:
-            shared.write(bytes(32))
+            shared.write(bytes(8 * PULSE_SIZE))
             shared.flush()
             pulse = memoryview(mmap.mmap(shared.fileno(), 0)).cast("q")
             files = [theirs.fileno(), shared.fileno()]

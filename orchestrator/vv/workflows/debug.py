@@ -12,6 +12,7 @@ from pathlib import Path
 from vv.base.debugging import DEBUG
 from vv.base.problems import BadInput, suggest
 from vv.execution.cases import loop_config, setup_of
+from vv.execution.loop import PULSE_SIZE
 from vv.execution.observing.observation import NOTES, new_notes
 from vv.execution.runner import Runner
 from vv.execution.scheduler import EndedCase
@@ -44,7 +45,7 @@ def debug_case(planned: PlannedRun, case: Case, stop_at_exceptions: bool) -> Cas
     os.environ.update({DEBUG: "pdb" if stop_at_exceptions else "on", NOTES: new_notes()})
     with tempfile.TemporaryDirectory() as folder:
         with contextlib.chdir(config.variant_folder), contextlib.ExitStack() as stack:
-            runner = Runner(config, Path(folder), [0, 0, 0], os.environ)
+            runner = Runner(config, Path(folder), [0] * PULSE_SIZE, os.environ)
             for close in (runner.observation.close, runner.programs.close, runner.close):
                 stack.callback(close)
             attempt = runner.run(setup, 1)

@@ -192,7 +192,7 @@ class TrafficCase:
 
     def _seen(self, state: dict[str, Any]) -> dict[str, Any]:
         def near(thing: dict[str, Any] | None) -> dict[str, Any] | None:
-            return thing if thing and thing.get("gap", thing.get("distance")) <= self._sight else None
+            return thing if thing and thing["gap" if "gap" in thing else "distance"] <= self._sight else None
 
         if self._sight >= _MEASURED_WITHIN:
             return state
