@@ -37,6 +37,16 @@ def test_a_crash_that_does_not_take_place_is_no_pass():
     assert "R3 fails" in vv("run", matrix, "--out", "run", "--no-pdf", expect=1).stdout
 
 
+@pytest.mark.long
+def test_a_motorcycle_is_harmed_as_its_own_mass_is():
+    text = "V1, a motorcycle, was going north at 25 mph. V2, a sedan, was stopped ahead of V1. V1 rear-ended V2."
+    Path("report.txt").write_text(text)
+    vv("crash", "report.txt", "--out", "test", expect=0)
+    matrix = Path("test/matrix.yaml")
+    matrix.write_text(matrix.read_text().replace("DRIVER: design", "DRIVER: reported"))
+    assert "R2 fails" in vv("run", matrix, "--out", "run", "--no-pdf", expect=1).stdout
+
+
 def test_a_refusal_writes_nothing():
     Path("report.txt").write_text("V1 was traveling north. V2 was traveling west. Both were towed.")
     assert "no impact" in vv("crash", "report.txt", "--out", "test", expect=2).stderr

@@ -84,6 +84,9 @@ def test_the_replay_meets_on_the_sides_of_the_text(text, sides, tmp_path):
         "V1 nearly struck the rear of V3.",
         "V1 braked to avoid striking a deer.",
         "V1 did not hit the pole.",
+        "The driver of V1 had a prior crash in 2019 in which he struck a tree.",
+        "V1 had struck a pole two weeks earlier.",
+        "A witness said that V1 backed into V2, but video showed this was false.",
         "The delta V for V1 was 31 km/h.",
     ],
 )
@@ -114,6 +117,14 @@ def test_people_causes_and_near_misses_are_no_impact(aside, tmp_path):
         ("V1 was going north at 20 mph. V2 was going north at 50 mph. V1 rear-ended V2.", "no paths meet"),
         ("V1 struck a pedestrian and then a tree.", "pedestrian"),
         ("V1 struck a trampoline. V1 then struck a tree.", "struck first is not known"),
+        ("A pedestrian was struck by the front of V1. V1 then struck a tree.", "for the pedestrian"),
+        ("V1 was going north when a deer ran into the left side of V1. V1 then struck a tree.", "for the deer"),
+        ("V1 was struck by a moose. V1 then struck a tree.", "moose"),
+        ("V1 was struck by a mattress. V1 then struck a tree.", "struck first is not known"),
+        ("A trampoline was struck by V1. V1 then struck a tree.", "trampoline"),
+        ("V1 was going north. V2, a bicycle, was going west. " + HIT, "for the bicycle"),
+        (ALONG + "There is no evidence that the front of V1 struck the rear of V2.", "no impact"),
+        (ALONG + "The driver of V1 denied that his vehicle ever struck the rear of V2.", "no impact"),
         ("V1 rolled over and struck a tree.", "rollover"),
     ],
 )
@@ -126,6 +137,34 @@ def test_a_limit_is_no_speed_and_bounds_the_factor():
     text = "V1 was traveling north on a road posted at 30 mph. V2 was traveling west at 25 mph. " + HIT
     assert {own.told.name: max(own.speeds) for own in planned(text).actors} == {"V1": 48, "V2": 40}
     assert [own[:2] for own in assumptions_of(planned(text)) if "speed is not given" in own] == ["V1"]
+
+
+@pytest.mark.parametrize(
+    ("text", "about", "name", "value"),
+    [
+        ("V1 was going north at 60 mph in a 35 mph zone. V2 was going west. ", "V1", "speed", "97 km/h"),
+        ("V1 was going north at 60 mph in a 35 mph zone. V2 was going west. ", "V1", "speed limit", "56 km/h"),
+        (CROSSING + "The speed limit for V1 was 35 mph and for V2 was 55 mph. ", "V2", "speed limit", "89 km/h"),
+        (CROSSING + "The limit was 35 mph for V1 and 55 mph for V2. ", "V2", "speed limit", "89 km/h"),
+        (CROSSING + "The limit was 35 mph for V1 and 55 mph for V2. ", "V1", "speed limit", "56 km/h"),
+        (CROSSING + "The driver of V1 intended to turn left at the next intersection. ", "V1", "manoeuvre", None),
+        (CROSSING + "V3 and V4 were stopped. ", "V2", "pace", None),
+        ("V1 WAS N/B. V2 WAS W/B. ", "V2", "direction", "west"),
+        (
+            CROSSING + "There was no evidence that V2 braked before it entered. V1 braked hard. ",
+            "V1",
+            "pace",
+            "slowing",
+        ),
+    ],
+)
+def test_each_fact_goes_to_its_own_vehicle(text, about, name, value):
+    assert fact(text + HIT, about, name) == value
+
+
+def test_an_impact_that_comes_after_another_is_not_the_first(tmp_path):
+    text = CROSSING + "V1 struck a utility pole with its front after its right side was struck by the front of V2."
+    assert sides_of(text, tmp_path) == "right front"
 
 
 def test_weather_that_is_denied_is_not_read():

@@ -88,6 +88,17 @@ def test_a_stiffer_body_is_crushed_less_and_stopped_harder():
     assert stiff["peak_deceleration"] > usual["peak_deceleration"]
 
 
+@pytest.mark.parametrize("speed", [17, 28])
+def test_a_pole_that_cuts_deep_was_still_hit_by_the_front(speed):
+    log = states(40, start_speed=speed, objects=[{"ahead": 3, "left": 0, "length": 0.1, "width": 0.1, "fixed": True}])
+    assert {own["impact_side"] for own in log} == {"none", "front"}
+
+
+def test_a_crush_that_can_rise_no_further_is_warned_of():
+    log = states(12, vehicle={"crush_stiffness": 10_000}, start_speed=14, objects=[WALL])
+    assert any("almost to its middle" in words for own in log for words in own.get("warnings", ()))
+
+
 def test_two_like_cars_share_the_crush():
     """Each is then as against a wall at half the closing speed."""
     file = str(ROOT / "testmatrix/ncap/stationary.xosc")

@@ -17,7 +17,7 @@ from vv.base.compiled import compiled
 from vv.driving.crash.harm import Harm
 from vv.driving.crash.impact import LONGEST_CONTACT, SAMPLE, SolvedContact, solve
 from vv.driving.crash.parties import ContactParty, of_object, of_vehicle, overlap_of
-from vv.driving.crash.signals import HARM_SIGNALS, side_towards
+from vv.driving.crash.signals import HARM_SIGNALS
 from vv.driving.twin.collisions import NEW_COLLISION, heading_of, nearest_to, slide
 from vv.driving.twin.motion import READINGS, advance
 from vv.driving.twin.records import Array
@@ -70,7 +70,7 @@ class SoftVehicle:
         self._playing: tuple[SolvedContact, list[int]] | None = None
         self._is_unfinished = False  # the last contact was cut short, so the rest is a crash too
         self._others_said: list[str] = []
-        self._own_said = 0
+        self._own_said = self._counted = 0
 
     def advance(self, draws: Array, pedals: Pedals, count: int, dt: float) -> bool:
         for now, kept in self._state:
@@ -143,8 +143,9 @@ class SoftVehicle:
             is_new = self._time - self._touched.get(index, -math.inf) > NEW_COLLISION
             if is_new or closing > _PUSHING or self._is_unfinished:
                 is_crash = True
-                if is_new:  # unless the dent says otherwise
-                    self._harm.signals["impact_side"] = side_towards(normal / heading)
+                if body["collisions"] > self._counted:  # what has cut into the body also touches it from within
+                    self._counted, middle = body["collisions"], (body["nose"] + body["tail"]) / 2
+                    self._harm.begin(normal / heading, point / heading - middle, self._parties[None].live)
             elif closing > 0:
                 impulse = closing / (1 / body["mass"] + thing["inverse_mass"] + lever**2 / body["inertia_z"])
                 _add(thing, "vx", "vy", impulse * thing["inverse_mass"] * normal)

@@ -16,7 +16,10 @@ OBJECTS = {
     "bank": r"embankment|ditch|culvert|boulder|rock|snow ?bank",
     "kerb": r"curb|kerb",
 }
-UNPLANNED = r"pedestrian|(?:bi|pedal)?cyclist|bicycle|deer|animal|dog|cow|horse|train"
+UNPLANNED = (
+    r"pedestrian|jogger|wheelchair|(?:bi|pedal)?cyclist|bicycle|(?<!motor )(?:e-)?bike|train|tram"
+    r"|deer|elk|moose|bear|animal|dog|cow|horse"
+)
 _WORD = r"(?:front(?:al)?|rear|back|left|right|driver'?s?|passenger'?s?|side|nose|tail)"
 _PART = (
     r"(?:end|plane|corner|bumper|area|portion|section|doors?|fender|quarter|panel|wheel|tire|tyre|center|centre|hand)"
@@ -39,6 +42,7 @@ _PERSON = re.compile(
     r"\b(?:occupant|passenger|child|head|face|chest|knees?|legs?|arms?|shoulder|hip|torso|air ?bag|debris|cargo)s?"
     r"(?: (?:of|in) V\d+)?(?: (?:then|also|was|were|\w+ly))* $"
 )
+_AFTER = re.compile(r"(?<!, )(?<!and )\bafter (?!which|that|the (?:\w+ )?(?:impact|crash|collision))")
 _CLAUSE_END = re.compile(r";|\b(?:and|then|before|after|causing|pushing|which|that|who|while|when)\b")
 
 
@@ -80,6 +84,15 @@ def _actor(sentence: NarrativeSentence, end: int, other: int | str | None) -> tu
     return number, own[1] if own else None
 
 
+def _stranger(sentence: NarrativeSentence, end: int) -> str | None:
+    """The subject of a verb, if it has no number and cannot be planned, as in "A deer ran into V1"."""
+    clause = re.split(r"\bV\d+\b|[,;]|\b(?:when|as|before|causing)\b", sentence.text[:end])[-1]
+    if found := re.match(rf" ?(?:and |then )*(?:an?|the) (?:[\w-]+ ){{0,3}}?({UNPLANNED})\b", clause):
+        return found[1]
+    found = re.fullmatch(r"an? (?:[\w-]+ ){0,3}?([\w-]+) (?:(?:was|then|\w+ly) )*", sentence.text[:end])
+    return f"unnumbered {found[1]}" if found else None
+
+
 def _target(after: str) -> tuple[int | str, str | None, str] | None:
     """What the words after a verb name, its side, and the words that follow."""
     if found := re.match(rf" (?:\w+ly )?{_THE}({SIDE}) of {_VEHICLE}", after):
@@ -107,6 +120,8 @@ def _told(sentence: NarrativeSentence, index: int, verb: re.Match[str]) -> ToldI
     if (target := _target(after[passive.end() :] if passive else after)) is None:
         return _mutual(sentence, index, verb)
     other, its_side, rest = target
+    if isinstance(other, int) and (stranger := _stranger(sentence, verb.start())):
+        return ToldImpact(other, stranger, ((), ()), "strike", index, verb.start())
     number, own_side = _actor(sentence, verb.start(), other)
     if number is None or number == other:
         return None
@@ -115,8 +130,8 @@ def _told(sentence: NarrativeSentence, index: int, verb: re.Match[str]) -> ToldI
     hit_with = re.search(rf"\bwith (?:{_THE}|V\d+'s )({SIDE})", rest)
     hit = hit_on[1].replace("behind", "rear") if hit_on else None
     if passive:
-        if isinstance(other, str):
-            return None
+        if isinstance(other, str):  # what strikes a vehicle is no fixed object
+            return ToldImpact(number, f"moving {other}", ((), ()), "strike", index, verb.start())
         number, other, own_side, its_side = other, number, its_side, own_side
     own_side = own_side or (hit_with[1] if hit_with else None)
     its_side = None if isinstance(other, str) else its_side or hit
@@ -155,9 +170,11 @@ def _mutual(sentence: NarrativeSentence, index: int, verb: re.Match[str]) -> Tol
 
 
 def impacts_in(sentences: Sequence[NarrativeSentence]) -> Iterator[ToldImpact]:
-    """In the order of the text."""
+    """In the order of the text, but for one that another comes "after"."""
     for index, sentence in enumerate(sentences):
-        yield from filter(None, (_told(sentence, index, verb) for verb in _VERB.finditer(sentence.text)))
+        told = filter(None, (_told(sentence, index, verb) for verb in _VERB.finditer(sentence.text)))
+        turns = [own.start() for own in _AFTER.finditer(sentence.text, 1)]
+        yield from sorted(told, key=lambda own: -sum(turn < own.place for turn in turns))
 
 
 def unread_impact(sentence: NarrativeSentence, end: int) -> bool:
@@ -165,7 +182,10 @@ def unread_impact(sentence: NarrativeSentence, end: int) -> bool:
     for verb in _VERB.finditer(sentence.text, 0, end):
         before, after = sentence.text[: verb.start()], sentence.text[verb.end() :]
         is_real = not (_UNREAL.search(before) or is_denied(before, len(before), 3) or _PERSON.search(before))
-        is_thing = re.match(r" (?:an?|another|several|some) (?!patch|puddle|pothole|bump|speed|ice|skid|spin)", after)
+        is_thing = re.match(
+            r" (?:by )?(?:an?|another|several|some) (?!patch|puddle|pothole|bump|speed|ice|skid|spin)", after
+        )
+        is_real &= not _AFTER.search(sentence.text, verb.end(), end) or end == len(sentence.text)
         if is_real and is_thing and not verb[0].endswith("into") and sentence.about(verb.start()) is not None:
             return True
     return False

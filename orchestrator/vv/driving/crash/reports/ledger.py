@@ -122,8 +122,14 @@ def assumptions_of(plan: CrashPlan) -> list[str]:
             found.append(f"The {name.lower()} is {size}, is rigid, and stands where the path leads")
             continue
         found += (*_of_movement(actor), *_of_speed(actor, at == plan.ego))
-        mass = "is the twin's car in all else" if at == plan.ego else f"weighs {bulk.mass:,g} kg"
-        found.append(f"{name} is {size}, and {mass}")
+        if not actor.told.kind:
+            found.append(f"{name} is a car: the text gives no kind that vv knows")
+        if at != plan.ego:
+            found.append(f"{name} is {size}, and weighs {bulk.mass:,g} kg")
+            continue
+        found.append(f"{name} is {size}, weighs {actor.driven_mass:,g} kg, and is the twin's car in all else")
+        if actor.driven_mass < bulk.mass:
+            found.append(f"{name} is lighter than the {bulk.mass:,g} kg of its kind, so its harm is overstated")
     one, other = (own.approach for own in plan.actors)
     is_head_on = one.side == other.side == "front" and plan.actors[1].told.number is not None
     if is_head_on and not (one.turn or other.turn or plan.roads[1:]):

@@ -17,12 +17,14 @@ _DIRECTION = re.compile(
     rf"{_POINT}(?:[- ]?bound|ward|erly|ern)?\b(?! (?:of|side|(?:travel\w* |through[ -])?lanes?))"
 )
 _LANE = re.compile(rf"\b{_POINT}[- ]?bound\b")
-_SPEED = r"(?<![\d.])(\d{1,3}(?:\.\d+)?)(?: ?(?:-|to|and) ?(\d{1,3}))? ?(mph|miles (?:per|an) hour|km/?p?h|kph|kilomet)"
+_SPEED = r"(?<![\d.V])(\d{1,3}(?:\.\d+)?)(?: ?(?:-|to|and) ?(\d{1,3}))? ?"
+_SPEED += r"(mph|miles (?:per|an) hour|km/?p?h|kph|kilomet)"
 _NOT_ITS_SPEED = r"limit|posted|advisory|suggested|zone|delta|barrier equivalent|change|wind|gust"
 _LEFT_RIGHT = r"(?P<way>left|right)"
+_NOT_YET = r"(?! at (?:the|an?) (?:next|following|later)| later| f[au]rther)"
 _MANOEUVRES = {
-    "turning": rf"\bturn(?:ing|ed|s)? (?:to the )?{_LEFT_RIGHT}\b(?! lane)",
-    "turning ": rf"\b{_LEFT_RIGHT}(?:[- ]hand)?[- ]turn\b(?![- ](?:only|lane|signal|arrow|bay))",
+    "turning": rf"\bturn(?:ing|ed|s)? (?:to the )?{_LEFT_RIGHT}\b(?! lane){_NOT_YET}",
+    "turning ": rf"\b{_LEFT_RIGHT}(?:[- ]hand)?[- ]turn\b(?![- ](?:only|lane|signal|arrow|bay)){_NOT_YET}",
     "turning left": r"\bu-turn",
     "drifting": r"\b(?:drift|veer|swerv|mov|merg|chang)(?:e|ed|ing)? (?:lanes )?(?:in)?(?:to |towards? )?(?:the |its )?"
     + _LEFT_RIGHT,
@@ -43,7 +45,9 @@ _PACES = {
     "parked": r"\bparked\b(?! V\d| (?:cars|vehicles))",
     "stopped": r"\b(?:stopped|stationary|standing|stalled|waiting|(?:came|come) to a (?:\w+ )?stop)\b"
     r"(?! (?:V\d|traffic|vehicles?|cars?))",
-    "slowing": r"\b(?:slow(?:ed|ing)|decelerat(?:ed|ing)|stopping|coming to a stop)\b(?! (?:V\d|traffic))",
+    "slowing": r"\b(?:slow(?:ed|ing)|decelerat(?:ed|ing)|stopping|coming to a stop"
+    r"|brak(?:ed|ing) (?:(?:hard|\w+ly) )?to a (?:\w+ )?(?:stop|halt)|brak(?:ed|ing) (?:hard|suddenly|abruptly))\b"
+    r"(?! (?:V\d|traffic))",
     "going": r"\b(?:entered|proceed(?:ed|ing)|pull(?:ed|ing) (?:out|into|away|forward)|accelerat(?:ed|ing)|started"
     r"|began|moved off|turned|made a \w+(?:[- ]hand)?[- ]turn)\b(?! (?:to )?(?:slow|brak|stop))",
 }
@@ -90,7 +94,8 @@ def _said_of(
         for found in re.compile(pattern).finditer(text, 0, part.end):
             following = re.match(r" V(\d+)", text[found.end() :]) if found[0].endswith("bound") else None
             owner = int(following[1]) if following else part.sentence.about(found.start())
-            if owner in (number, BOTH) and not is_denied(text, found.start()):
+            is_among = not re.search(r"V\d+ and V\d+", text) or re.search(rf"\bV{number}\b", text)
+            if (owner == number or (owner == BOTH and is_among)) and not is_denied(text, found.start()):
                 yield part, found
 
 
@@ -134,11 +139,16 @@ def _in_kph(found: re.Match[str]) -> tuple[float, ...]:
     return tuple(float(round(float(own) * factor)) for own in found.groups()[:2] if own)
 
 
+def _tail(text: str, found: re.Match[str]) -> str:
+    """The words after a speed that are still about it."""
+    return re.split(r"\b(?:in|on|where|through|with|while|and|but)\b", text[found.end() :][:22])[0]
+
+
 def _speed(number: int, parts: Sequence[Passage]) -> Stated[tuple[float, ...]] | None:
     for part, found in _said_of(number, parts, _SPEED):
         text = part.sentence.text
         lead = re.split(r"\b(?:but|travel+ing|driving|going)\b", text[: found.start()])[-1]
-        is_other = re.search(_NOT_ITS_SPEED, lead[-70:] + text[found.end() :][:22])
+        is_other = re.search(_NOT_ITS_SPEED, lead[-70:] + _tail(text, found))
         has_subject = part.sentence.subjects[1:] or re.match(r"(?:it|he|she|the driver|this vehicle|its)\b", text)
         if has_subject and not is_other and all(0 < own <= 250 for own in _in_kph(found)):
             return Stated(_in_kph(found), part.sentence.original)
@@ -149,12 +159,20 @@ def _limit(number: int, direction: str, sentences: Sequence[NarrativeSentence]) 
     """The one that is given for its own road, or else the first."""
     limits = []
     for sentence in sentences:
-        start = 0
+        start, is_limit = 0, False
         for found in re.finditer(_SPEED, sentence.text):
             lead, start = sentence.text[start : found.start()], found.end()
-            if re.search("limit|posted", lead + sentence.text[start:][:18]) and not re.search("advis|suggest", lead):
+            goes_on = is_limit and re.match(r"(?!.*\b(?:travel|driv|going|at\b)).*\b(?:and|but|while)\b", lead)
+            is_limit = bool(
+                goes_on
+                or re.search("limit|posted", lead)
+                or re.search("limit|posted|zone", _tail(sentence.text, found))
+            )
+            whose = re.match(r"\)? for (V\d+)", sentence.text[start:]) or re.search(r".*\bfor (V\d+)\b(?! and)", lead)
+            if is_limit and not re.search("advis|suggest", lead):
                 is_its = bool(direction and re.search(rf"\b{direction}(?:bound)?\b", lead))
                 is_its |= bool(sentence.subjects[1:]) and sentence.about(found.start()) == number
+                is_its = whose[1] == f"V{number}" if whose else is_its
                 limits.append((not is_its, Stated(_in_kph(found)[-1], sentence.original)))
     return min((own for own in limits if 5 <= own[1].value <= 250), key=lambda own: own[0], default=(0, None))[1]
 

@@ -11,7 +11,7 @@ import numpy as np
 from vv.driving.crash.reports.approaches import Approach, approaches, is_standing, manoeuvre_of
 from vv.driving.crash.reports.boxes import MovingBox, first_contact
 from vv.driving.crash.reports.facts import CrashAccount, Participant, Stated, Unreadable
-from vv.driving.crash.reports.tracks import Bulk, PlannedPath, PlannedRoad, bulk_of, lay_out
+from vv.driving.crash.reports.tracks import BULKS, Bulk, PlannedPath, PlannedRoad, bulk_of, lay_out
 from vv.driving.crash.solver.body import Array
 
 LEAD = 4.0  # s from the start to the impact
@@ -45,6 +45,11 @@ class PlannedActor:
     @property
     def bulk(self) -> Bulk:
         return bulk_of(self.told)
+
+    @property
+    def driven_mass(self) -> float:
+        """With the design at the wheel. The twin's car has no brakes for more, and more would understate the harm."""
+        return min(self.bulk.mass, BULKS["car"].mass)
 
     @property
     def is_reversing(self) -> bool:

@@ -13,6 +13,7 @@ from vv.driving.crash.reports.ledger import assumptions_of, facts_of, left_out_o
 from vv.driving.crash.reports.openscenario import LAST, ROAD_FILE, road_text, scenario_text, speed_parameter
 from vv.driving.crash.reports.planner import CrashPlan
 from vv.driving.crash.reports.replay import replayed_sides
+from vv.driving.crash.reports.tracks import BULKS
 
 SCENARIO, READING = "scenario.xosc", "reading.md"
 _TEMPLATE = Path(__file__).parent / "template"
@@ -27,6 +28,8 @@ def _quoted(text: str) -> str:
 def _matrix(plan: CrashPlan, title: str) -> str:
     moving = [own for own in plan.actors if own.pace != "standing"]
     factors = "".join(f"  {speed_parameter(own)}: [{', '.join(f'{v:g}' for v in own.speeds)}]\n" for own in moving)
+    mass = plan.actors[plan.ego].driven_mass
+    lighter = f", mass: {mass:g} kg, wheel_mass: {mass / 10:g} kg" if mass < BULKS["car"].mass else ""
     return f"""\
 # Written by vv crash. {READING} says what came from the text, and what is assumed.
 name: {_quoted(title)}
@@ -37,7 +40,7 @@ simulator: twin
 scenario:
   openscenario: {SCENARIO}
   ego: {plan.actors[plan.ego].told.name}
-  vehicle: {{body: soft}}
+  vehicle: {{body: soft{lighter}}}
 parameters:
 {factors}step: 0.05 s
 stop: {{after: {LAST + 1:g} s}}

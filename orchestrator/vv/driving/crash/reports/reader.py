@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from vv.driving.crash.reports.facts import CrashAccount, Participant, Stated, Unreadable
-from vv.driving.crash.reports.impacts import OBJECTS, ToldImpact, impacts_in, unread_impact
+from vv.driving.crash.reports.impacts import OBJECTS, UNPLANNED, ToldImpact, impacts_in, unread_impact
 from vv.driving.crash.reports.movements import AFTERMATH, Passage, passages, read_vehicle
-from vv.driving.crash.reports.sentences import BOTH, NarrativeSentence, is_denied, sentences_of
+from vv.driving.crash.reports.sentences import BOTH, NarrativeSentence, is_denied, sentences_of, set_aside
 from vv.driving.crash.reports.surroundings import not_rebuilt, read_surroundings
 
 _EXAMPLE = 'add a sentence like "The front of V1 struck the left side of V2."'
@@ -23,12 +23,18 @@ def _numbers(sentences: Sequence[NarrativeSentence]) -> list[int]:
     return sorted({int(number) for own in sentences for number in re.findall(r"\bV(\d+)", own.text)} - {BOTH})
 
 
+def _unplanned(party: str, said: str) -> Unreadable:
+    return Unreadable(f'no path can be planned for the {party}: "{said}"', "write that scenario yourself")
+
+
 def _first_impact(sentences: Sequence[NarrativeSentence], impacts: Sequence[ToldImpact]) -> ToldImpact:
     numbers = _numbers(sentences)
     if not numbers:
         raise Unreadable("it names no vehicle", 'write in English, and number the vehicles, as in "Vehicle 1" or "V1"')
     if not impacts:
-        raise Unreadable("it tells of no impact of a vehicle with another, or with a fixed object", _EXAMPLE)
+        raise Unreadable(
+            "it tells of no impact of a vehicle with another, or with a fixed object", f"if there was one, {_EXAMPLE}"
+        )
     first = impacts[0]
     for index, sentence in enumerate(sentences[: first.sentence + 1]):
         before = sentence.text[: first.place if index == first.sentence else None]
@@ -39,11 +45,15 @@ def _first_impact(sentences: Sequence[NarrativeSentence], impacts: Sequence[Told
             raise Unreadable(f'it begins with a rollover, which cannot be rebuilt: "{sentence.original}"', "")
     said = sentences[first.sentence].original
     if isinstance(first.second, str) and first.second not in OBJECTS:
-        raise Unreadable(f'no path can be planned for the {first.second}: "{said}"', "write that scenario yourself")
+        raise _unplanned(first.second, said)
     if first.first == BOTH:
         if len(numbers) != 2:
             raise Unreadable(f'it does not say which two vehicles met: "{said}"', _EXAMPLE)
-        return replace(first, first=numbers[0], second=numbers[1])
+        first = replace(first, first=numbers[0], second=numbers[1])
+    described = rf"\bV(?:{first.first}|{first.second})\W+(?:(?:was|is) )?an? (?:[\w-]+ ){{0,3}}?({UNPLANNED})\b"
+    for sentence in sentences:
+        if found := re.search(described, sentence.text):
+            raise _unplanned(found[1], sentence.original)
     return first
 
 
@@ -92,7 +102,8 @@ def _left_out(
 
 def read_narrative(narrative: str) -> CrashAccount:
     """Raises Unreadable."""
-    sentences = sentences_of(narrative)
+    weighed = [(own, set_aside(own)) for own in sentences_of(narrative)]
+    sentences = [own for own, why in weighed if not why]
     impacts = list(impacts_in(sentences))
     first = _first_impact(sentences, impacts)
     told = _retold(sentences, first, impacts)
@@ -109,5 +120,8 @@ def read_narrative(narrative: str) -> CrashAccount:
         Stated(first.manner, said),
         _relation(parts, {first.first, first.second}),
         read_surroundings(sentences),
-        list(_left_out(sentences, told, impacts[len(told) :])),
+        [
+            *_left_out(sentences, told, impacts[len(told) :]),
+            *(Stated(why, own.original) for own, why in weighed if why),
+        ],
     )

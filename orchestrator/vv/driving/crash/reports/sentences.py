@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 NUMBERS = {word: n for n, word in enumerate(("one", "two", "three", "four", "five", "six", "seven", "eight"), 1)}
 _ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4}
+_BOUND = {"n": "north", "s": "south", "e": "east", "w": "west"}  # as in N/B
 BOTH = 0  # in place of a vehicle's number
 _PLAIN = str.maketrans({"’": "'", "‘": "'", "“": "", "”": "", '"': "", "–": "-", "—": " - ", "‐": "-", "−": "-"})
 _END = re.compile(
@@ -56,7 +57,7 @@ def _numbered(text: str) -> str:
         word = found[1] or found[2]
         return f"V{NUMBERS.get(word) or int(word)}"
 
-    text = _NUMBERED.sub(name, text)
+    text = re.sub(r"\b([nsew])/?b\b", lambda own: f"{_BOUND[own[1]]}bound", _NUMBERED.sub(name, text))
     text = re.sub(r"\b(V\d+)((?:'s)?) ?\((?:\1\b[^)]*|(?:the )?case vehicle)\)", r"\1\2", text)
     return re.sub(rf"\bthe ({'|'.join(_ORDINALS)}) (?:vehicle|car)\b", lambda own: f"V{_ORDINALS[own[1]]}", text)
 
@@ -127,8 +128,31 @@ def sentences_of(narrative: str) -> list[NarrativeSentence]:
 
 _DENIAL = re.compile(r"\b(?:no|not|never|without|nearly|almost|neither|nor|if|whether)\b|n't\b")
 
+_UNFOUNDED = re.compile(  # it holds for all the rest of its clause
+    r"\b(?:no (?:\w+ )?(?:evidence|indication|sign|proof|record|reason)s? (?:that|of|to)|den(?:ied|ies|y)"
+    r"|(?:not|n't) (?:\w+ )?(?:true|believe\w*|think|appear|found|shown|establish\w*) that|whether)\b"
+)
+_DISPROVED = re.compile(
+    r"\b(?:but|however|although|though|which)\b.*\b(?:false|untrue|incorrect|mistaken|disproved?n?|refuted|retracted"
+    r"|not (?:true|so|the case|correct))\b|\b(?:falsely|wrongly|incorrectly) (?:reported|claimed|stated|said)"
+)
+_ANOTHER_DAY = re.compile(
+    r"\b(?:prior|previous|earlier|past) (?:crash|accident|collision|incident)(?:e?s)?(?: in \d{4}|[^,;V]* in which)"
+    r"|\b(?:years?|months?|weeks?|days?) (?:ago|earlier)\b.*\b(?:struck|hit|collid|crash|rear-end)"
+    r"|\b(?:struck|hit|collid|crash|rear-end).*\b(?:years?|months?|weeks?|days?) (?:ago|earlier)\b"
+)
+
+
+def set_aside(sentence: NarrativeSentence) -> str | None:
+    """Why a whole sentence is no account of this crash."""
+    if _DISPROVED.search(sentence.text):
+        return "a claim that the text calls false"
+    return "a crash of another day" if _ANOTHER_DAY.search(sentence.text) else None
+
 
 def is_denied(text: str, place: int, words: int = 4) -> bool:
     """Whether one of the few words before a place, in its clause, says that it was not so."""
-    clause = re.split(r"[,;]|\b(?:and|but|when|before|so)\b", text[max(place - 80, 0) : place])[-1]
-    return bool(_DENIAL.search(" ".join(clause.split()[-words:])))
+    clause = re.split(r"[,;]|\b(?:and|but|when|before|prior to|until|after|as|so)\b", text[max(place - 80, 0) : place])[
+        -1
+    ]
+    return bool(_DENIAL.search(" ".join(clause.split()[-words:])) or _UNFOUNDED.search(clause))

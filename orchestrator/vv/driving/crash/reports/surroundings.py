@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from vv.driving.crash.reports.facts import Stated, Surroundings
+from vv.driving.crash.reports.impacts import UNPLANNED
 from vv.driving.crash.reports.sentences import NUMBERS, NarrativeSentence, is_denied
 
 _METRES_PER_FOOT = 0.3048
@@ -37,6 +38,8 @@ _NOT_REBUILT = {
     "signs and signals": r"(?:stop|yield) sign|traffic (?:signal|light)s?|(?:red|green|yellow) (?:light|signal|arrow)",
     "street lighting": r"street ?lights?|street ?lamps?|lighted|with lights|(?<!un)lit",
     "what hid the view": r"obscured|obstruct\w+|glare|view was blocked",
+    "a rollover": r"rolled|overturn\w+|rollover",
+    "a road user that is no motor vehicle": UNPLANNED,
     "a driver's braking or steering": r"braked|applied the brakes|steer(?:ed|ing) (?:to the )?(?:left|right)",
 }
 

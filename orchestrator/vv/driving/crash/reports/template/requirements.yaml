@@ -11,7 +11,7 @@ requirements:
     verified_by: LIMITS_HARM
   - id: R3
     title: A fair test
-    text: The crash shall take place if nobody acts, and the design shall not slow down before there is any danger.
+    text: The crash shall take place if nobody acts, and the design shall keep its speed for the first 0.5 s.
     implemented_by: [DRIVER, CAR]
     verified_by: [RECURS, KEEPS_GOING]
 
