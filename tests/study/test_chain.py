@@ -71,12 +71,30 @@ def test_a_recorded_drive_is_not_held_past_its_end(variant, tmp_path):
     (tmp_path / "a.csv").write_text("time,brake\n5,0\n5.1,1\n")
     drive = variant("recorded", "RecordedDrive")(str(tmp_path / "a.csv"))
     assert [drive.step(t, {})["brake"] for t in (0, 0.05, 0.1, 0.3)] == [0, 0, 1, 1]
-    with pytest.raises(SystemExit, match="has no row"):
+    assert [drive.step(t, {})["time_left"] for t in (0, 0.1)] == pytest.approx([0.1, 0])
+    with pytest.raises(SystemExit, match=r"ends at 5\.1 s"):
         drive.step(0.4, {})
 
 
-@pytest.mark.parametrize("text", ["", "t,brake\n0,0", "time,brake\n0,", "time,brake\n0,0,0", "time,brake\n1,0\n1,0"])
-def test_a_recorded_drive_that_is_malformed_is_refused(variant, tmp_path, text):
+@pytest.mark.parametrize(("encoding", "delimiter"), [("utf-8-sig", ";"), ("utf-16", "\t")])
+def test_a_recorded_drive_is_read_as_a_spreadsheet_saves_it(variant, tmp_path, encoding, delimiter):
+    (tmp_path / "a.csv").write_text("Time;brake;note\r\n0;0,5;wet\r\n;;\r\n".replace(";", delimiter), encoding)
+    assert variant("recorded", "RecordedDrive")(str(tmp_path / "a.csv")).step(0, {}) == {"brake": 0.5, "time_left": 0}
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("", 1),
+        ("t,brake\n0,0", 1),
+        ("time,brake,brake\n0,0,1", 1),
+        ("time,brake\n0,\n1,0", 2),
+        ("time,brake\n0,30", 2),
+        ("time,brake\n0,0,0", 2),
+        ("time,brake\n1,0\n1,0", 3),
+    ],
+)
+def test_a_recorded_drive_that_is_malformed_is_refused(variant, tmp_path, text, line):
     (tmp_path / "a.csv").write_text(text)
-    with pytest.raises(SystemExit, match="needs"):
+    with pytest.raises(SystemExit, match=f"line {line}: .*needs"):
         variant("recorded", "RecordedDrive")(str(tmp_path / "a.csv"))
