@@ -12,7 +12,7 @@ requirements:
     verified_by: [KV2, KV3, KV4]
   - id: KR3
     title: A fair test
-    text: Each crash shall take place without the brake, and the car shall not brake before there is any danger.
+    text: Each crash shall take place without the brake, and the car shall not brake in the first 0.5 s.
     implemented_by: [K1, K2, K3]
     verified_by: [KV5, KV6]
 

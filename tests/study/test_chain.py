@@ -69,7 +69,7 @@ def test_the_smooth_trigger_takes_the_last_animal_that_counts(variant):
 
 def test_a_recorded_drive_is_not_held_past_its_end(variant, tmp_path):
     (tmp_path / "a.csv").write_text("time,brake\n5,0\n5.1,1\n")
-    drive = variant("recorded", "RecordedDrive")(str(tmp_path / "a.csv"))
+    drive = variant("recorded_drive", "RecordedDrive")(str(tmp_path / "a.csv"))
     assert [drive.step(t, {})["brake"] for t in (0, 0.05, 0.1, 0.3)] == [0, 0, 1, 1]
     assert [drive.step(t, {})["time_left"] for t in (0, 0.1)] == pytest.approx([0.1, 0])
     with pytest.raises(SystemExit, match=r"ends at 5\.1 s"):
@@ -79,7 +79,10 @@ def test_a_recorded_drive_is_not_held_past_its_end(variant, tmp_path):
 @pytest.mark.parametrize(("encoding", "delimiter"), [("utf-8-sig", ";"), ("utf-16", "\t")])
 def test_a_recorded_drive_is_read_as_a_spreadsheet_saves_it(variant, tmp_path, encoding, delimiter):
     (tmp_path / "a.csv").write_text("Time;brake;note\r\n0;0,5;wet\r\n;;\r\n".replace(";", delimiter), encoding)
-    assert variant("recorded", "RecordedDrive")(str(tmp_path / "a.csv")).step(0, {}) == {"brake": 0.5, "time_left": 0}
+    assert variant("recorded_drive", "RecordedDrive")(str(tmp_path / "a.csv")).step(0, {}) == {
+        "brake": 0.5,
+        "time_left": 0,
+    }
 
 
 @pytest.mark.parametrize(
@@ -97,4 +100,4 @@ def test_a_recorded_drive_is_read_as_a_spreadsheet_saves_it(variant, tmp_path, e
 def test_a_recorded_drive_that_is_malformed_is_refused(variant, tmp_path, text, line):
     (tmp_path / "a.csv").write_text(text)
     with pytest.raises(SystemExit, match=f"line {line}: .*needs"):
-        variant("recorded", "RecordedDrive")(str(tmp_path / "a.csv"))
+        variant("recorded_drive", "RecordedDrive")(str(tmp_path / "a.csv"))

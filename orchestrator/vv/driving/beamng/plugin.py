@@ -9,7 +9,7 @@ from msgspec import Meta
 
 from vv.base.settings import about, read_as
 from vv.driving.outside import settings as outside
-from vv.driving.twin.settings.scenario import Scenario, Weather, check_case
+from vv.driving.twin.settings.scenario import Scenario, Weather, check_scene
 from vv.plugins import BuiltInSimulator
 
 PRESETS = {"clear": "sunny", "cloudy": "cloudy_evening", "fog": "foggy_morning", "rain": "rainy"}
@@ -46,7 +46,7 @@ SIMULATOR = BuiltInSimulator(
     _make,
     read_scenario,
     lambda given: read_as(BeamNgSettings, given),
-    check_case,
+    check_scene,
     scenario_type=Scenario,
     settings_type=BeamNgSettings,
     extra="beamng",

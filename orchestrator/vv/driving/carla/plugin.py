@@ -10,7 +10,7 @@ from msgspec import Meta
 from vv.base.problems import SettingError
 from vv.base.settings import about, read_as
 from vv.driving.outside import settings as outside
-from vv.driving.twin.settings.scenario import Scenario, check_case
+from vv.driving.twin.settings.scenario import Scenario, check_scene
 from vv.plugins import BuiltInSimulator
 
 # Cloud, precipitation, puddles and fog, each from 0 to 100. All are vv's own choice.
@@ -53,7 +53,7 @@ SIMULATOR = BuiltInSimulator(
     _make,
     read_scenario,
     lambda given: read_as(CarlaSettings, given),
-    check_case,
+    check_scene,
     scenario_type=Scenario,
     settings_type=CarlaSettings,
     extra="carla",

@@ -228,6 +228,11 @@ def check_case(scenario: Scenario, folder: Path, signals: Collection[str]) -> tu
     """What only the files and the architecture show. It raises as `road_of` does, and returns warnings."""
     if scenario.vehicle.body != "soft" and (harm := next((name for name in signals if name in HARM_SIGNALS), None)):
         raise SettingError(["vehicle", "body"], f'the signal "{harm}" needs a soft body', "add vehicle: {body: soft}")
+    return check_scene(scenario, folder, signals)
+
+
+def check_scene(scenario: Scenario, folder: Path, signals: Collection[str]) -> tuple[Problem, ...]:
+    """The part of `check_case` that holds for any simulator's vehicle."""
     if scenario.openscenario:
         from vv.driving.scenario.casting import check_file
 
