@@ -53,5 +53,5 @@ def figures() -> Iterator[Figure]:
             return min(cost_of([*VV, "run", "m.yaml", "--fresh", "--no-pdf"], home).seconds for _ in range(2))
 
         own = seconds("{openscenario: ncap/long.xosc}")
-        alone = seconds("{vehicle: {model: car}, start_speed: 50 km/h, road: {points: [[0, 0], [250, 0], [500, 0]]}}")
+        alone = seconds("{vehicle: {model: car}, start_speed: 50 km/h, road: {opendrive: ncap/straight.xodr}}")
         yield Figure("100 cases in the loop, against an empty road", f"{own:.1f} s / {alone:.1f} s", own / alone, 2.0)

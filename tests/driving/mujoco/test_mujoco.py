@@ -119,6 +119,8 @@ def test_a_tyre_setting_without_effect_is_refused_inside_a_mapping_too(level):
 
 
 def test_what_it_cannot_model_is_refused(drive):
+    with pytest.raises(SettingError, match="no soft body"):
+        read_scenario({"vehicle": {"body": "soft"}}, {})
     with pytest.raises(SettingError, match="rigid tyres"):
         read_scenario({"vehicle": {}}, {"vehicle.tyre_stiffness": 1e5})
     with pytest.raises(CannotSimulate, match="left MuJoCo's uneven ground"):

@@ -36,6 +36,8 @@ def read_scenario(scenario: dict[str, Any], parameters: dict[str, Any]) -> twin.
             raise SettingError(
                 name.split("."), "MuJoCo's rigid tyres take only tyre_along.sliding", "vary grip instead"
             )
+    if result.vehicle.body == "soft":
+        raise SettingError(["vehicle", "body"], "the MuJoCo model has no soft body", "leave it out, or use the twin")
     for index, thing in enumerate(result.objects):
         if thing.speed and result.terrain.heights:
             raise SettingError(
