@@ -132,14 +132,7 @@ class TrafficScenario(Settings, frozen=True):
     drivers: SumoDrivers = SumoDrivers()
     v2x: V2xSettings = V2xSettings()
     sectors: Annotated[int, Meta(ge=1), about("Each is a SUMO process.")] = 1
-    sight: Annotated[
-        float,
-        Meta(ge=10, le=2000),
-        about(
-            "How far a driven vehicle sees.",
-            "m",
-        ),
-    ] = 100.0
+    sight: Annotated[float, Meta(ge=10, le=2000), about("How far a driven vehicle sees.", "m")] = 100.0
     teleport_after: Annotated[Positive, about("A vehicle that has stood so long is taken off.", "s")] = 300.0
 
 
