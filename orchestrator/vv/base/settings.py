@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, TypeVar
@@ -11,6 +12,7 @@ from msgspec import inspect
 
 from vv.base.problems import SettingError, suggest
 
+_type_info = functools.cache(inspect.type_info)
 _PLAIN = {"float": "a number", "int": "a whole number", "str": "text", "array": "a list", "object": "a mapping"}
 
 
@@ -60,7 +62,7 @@ def unit_of(kind: type, path: Sequence[str]) -> str | None:
 
 
 def _type_at(kind: type, path: Sequence[str]) -> tuple[inspect.Type, str]:
-    found, unit = inspect.type_info(kind), ""
+    found, unit = _type_info(kind), ""
     inner_units: dict[str, str] = {}
     for key in (key for key in path if not key.isdecimal()):
         if key not in _fields(found):
