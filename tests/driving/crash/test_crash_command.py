@@ -42,9 +42,10 @@ def test_a_motorcycle_is_harmed_as_its_own_mass_is():
     text = "V1, a motorcycle, was going north at 25 mph. V2, a sedan, was stopped ahead of V1. V1 rear-ended V2."
     Path("report.txt").write_text(text)
     vv("crash", "report.txt", "--out", "test", expect=0)
-    matrix = Path("test/matrix.yaml")
-    matrix.write_text(matrix.read_text().replace("DRIVER: design", "DRIVER: reported"))
-    assert "R2 fails" in vv("run", matrix, "--out", "run", "--no-pdf", expect=1).stdout
+    vv("run", "test/matrix.yaml", "--out", "run", "--no-pdf", expect=0)
+    harm = json.loads(Path("run/results.json").read_text())["cases"][0]["verifiers"]["LIMITS_HARM"]
+    by_momentum = 40 / 3.6 * 1450 / (1450 + 280) * (1 + 0.163)  # with the barrier test's restitution
+    assert harm["verdict"] == "fail" and harm["value"] == pytest.approx(by_momentum, rel=0.05)
 
 
 def test_a_refusal_writes_nothing():
