@@ -21,6 +21,7 @@ SIMULATORS, LOG_FORMATS, IMPORTERS = "vv.simulators", "vv.log_formats", "vv.impo
 COMMANDS, COMPONENT_KINDS, MODEL_FORMATS = "commands", "kinds of component", "model formats"
 CHANNEL_FORMATS = "formats of channels"  # the log formats that are not read whole
 DISTRIBUTIONS = "distributions"
+CASE_PANELS, REPLAY_VIEWS = "panels of a case", "views of a replay"
 FACTOR_KINDS, FACTOR_SEARCHES, REPORT_SECTIONS = "kinds of factor", "searches", "report sections"
 
 BUILT_IN: dict[str, dict[str, str]] = {
@@ -89,6 +90,16 @@ BUILT_IN: dict[str, dict[str, str]] = {
     COMPONENT_KINDS: {
         "python": "vv.execution.components:python_variant",
         "program": "vv.execution.programs:program_variant",
+    },
+    # Each draws what it knows of a log, and nothing if the log lacks its signals.
+    CASE_PANELS: {
+        "fleet": "vv.driving.traffic.panels:fleet_panels",
+        "scene": "vv.driving.scenario.panels:key_moments",
+        "damage": "vv.driving.crash.panels:damage_panels",
+    },
+    REPLAY_VIEWS: {
+        "scene": "vv.driving.scenario.replay_view:scene_view",
+        "fleet": "vv.driving.traffic.replay_view:fleet_view",
     },
     # These three go by the word after `range:` in a matrix.
     FACTOR_KINDS: {"roads": "vv.driving.road_search.factor:ROADS"},

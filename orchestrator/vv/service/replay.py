@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-import dataclasses
 from typing import Any
 
 import numpy as np
 
+from vv import plugins
 from vv.checks.log import Floats, Log
 from vv.project.matrix.definition import MATRIX
-from vv.report.sections.fleet import COLOURS, fleet_record
-from vv.report.sections.paths import backdrop
 from vv.report.sections.plots import Plotter, ReadLog
-from vv.report.sections.road_users import ROAD, SIGNAL, users_in
 from vv.service.viewpoint import signals_and_viewpoint
 from vv.store.results import CaseResult
 from vv.store.snapshot import ProjectSnapshot
 
 MOST_POINTS = 4000  # of a curve
-MOST_MOMENTS = 500  # of a fleet
 
 
 def _thinned(values: Floats) -> Any:
@@ -33,38 +29,10 @@ def _thinned(values: Floats) -> Any:
     return np.unique(np.minimum(places, len(values) - 1))
 
 
-def _curve(label: str, time: Floats, y: Floats, x: Floats | None = None) -> dict[str, Any]:
+def thinned_curve(label: str, time: Floats, y: Floats, x: Floats | None = None) -> dict[str, Any]:
     keep = _thinned(y)
     along = {} if x is None else {"x": x[keep].tolist()}
     return {"label": label, "time": time[keep].tolist(), "y": y[keep].tolist(), **along}
-
-
-def _scene(log: Log, rows: Any) -> dict[str, Any] | None:
-    """The road users on each of the rows, as they were last logged, and the road's lines."""
-    texts = log.data.get(SIGNAL, [])
-    if not (logged := np.flatnonzero([text is not None for text in texts])).size:
-        return None
-    latest = logged[np.maximum(np.searchsorted(logged, rows, "right") - 1, 0)]
-    road = backdrop(log.data.get(ROAD, []))
-    return {
-        "users": [[dataclasses.astuple(user) for user in users_in(texts[row])] for row in latest],
-        "lines": [np.nan_to_num(line).tolist() for line in road.lines],
-        "dashed": [np.nan_to_num(line).tolist() for line in road.dashed],
-    }
-
-
-def _fleet(log: Log) -> dict[str, Any] | None:
-    record = fleet_record(log)
-    if not (record.streets or record.moments or record.trajectories):
-        return None
-    moments = record.moments[:: len(record.moments) // MOST_MOMENTS + 1]
-    return {
-        "colours": COLOURS,
-        "streets": [(sector, line.tolist()) for sector, lines in record.streets.items() for line in lines],
-        "times": [time for time, _ in moments],
-        "moments": [{"dots": moment.dots, "of": moment.of} for _, moment in moments],
-        "trajectories": [_curve(name, curve.x, curve.y) for name, curve in record.trajectories.items()],
-    }
 
 
 def replay(snapshot: ProjectSnapshot, case: CaseResult, log: Log, read: ReadLog) -> dict[str, Any]:
@@ -73,10 +41,12 @@ def replay(snapshot: ProjectSnapshot, case: CaseResult, log: Log, read: ReadLog)
         Plotter(snapshot.within(case.factors.get(MATRIX)), log.units, read).graphs(log, case) if log.time.size else ()
     ):
         curves = [
-            _curve(label, curve.x, curve.y) if times is None else _curve(label, times[index], curve.y, curve.x)
+            thinned_curve(label, curve.x, curve.y)
+            if times is None
+            else thinned_curve(label, times[index], curve.y, curve.x)
             for index, (label, curve) in enumerate(graph.curves.items())
         ]
-        curves += [_curve("limit", own.x, own.y) for own in graph.limit_curves if times is None]
+        curves += [thinned_curve("limit", own.x, own.y) for own in graph.limit_curves if times is None]
         lines = {
             "texts": graph.texts,
             "limits": list(map(float, graph.limits)),
@@ -93,7 +63,9 @@ def replay(snapshot: ProjectSnapshot, case: CaseResult, log: Log, read: ReadLog)
             for name, values in log.signals.items()
         },
         "plots": plots,
-        "scene": _scene(log, rows),
-        "fleet": _fleet(log),
+        **{
+            name: plugins.built_in(plugins.REPLAY_VIEWS, name)(log, rows)
+            for name in plugins.BUILT_IN[plugins.REPLAY_VIEWS]
+        },
         **signals_and_viewpoint(log.units),
     }

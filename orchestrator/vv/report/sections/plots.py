@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from vv import plugins
 from vv.base.units import DATA
 from vv.checks.evaluate import CaseInputs, Evaluation
 from vv.checks.log import Floats, Log
@@ -23,12 +24,9 @@ from vv.project.report.definition import Plot
 from vv.project.requirements.specification import MAX_GAP
 from vv.report.drawing.charts import bands, chart
 from vv.report.drawing.shapes import Drawing
-from vv.report.sections.damage import damage_figures
-from vv.report.sections.fleet import fleet_figures
 from vv.report.sections.frames import KeyFrame, pictures
 from vv.report.sections.graphs import Graph, PlotPlan, graph_of, named
 from vv.report.sections.paths import backdrop, scenes
-from vv.report.sections.road_users import key_moments
 from vv.store.records import StoredLog
 from vv.store.results import CaseResult
 from vv.store.snapshot import ProjectSnapshot
@@ -157,11 +155,8 @@ class Plotter:
                     axes = f"{track.y} against {named(resolve(track.x, self._names))}"
                     found = scenes(track, behind, evaluation, case.verifiers, self._names)
                     panels += (Panel(scene.title, axes, [], scene.notes, scene.drawing) for scene in found)
-            fleet = fleet_figures(log, case.verifiers)
-            panels += (Panel(figure.title, figure.axes, [], [], figure.drawing, figure.key) for figure in fleet)
-            moments = key_moments(log, case.verifiers)
-            panels += (Panel(moment.title, "from above, in m", [], moment.notes, moment.drawing) for moment in moments)
-            panels += (Panel(title, axes, [], [], drawing) for title, axes, drawing in damage_figures(log))
+            for name in plugins.BUILT_IN[plugins.CASE_PANELS]:
+                panels += plugins.built_in(plugins.CASE_PANELS, name)(log, case.verifiers)
             panels += (
                 panel for _, graph in self._graphs(self._plans_for(case), evaluation, case) for panel in _panels(graph)
             )

@@ -14,7 +14,8 @@ from vv.checks.log import Floats, Log
 from vv.checks.verdict import Outcome
 from vv.report.drawing.charts import STYLES
 from vv.report.drawing.shapes import Label, Stroke
-from vv.report.sections.paths import SIZE, Backdrop, PathFigure, backdrop, framed, plan_view
+from vv.report.sections.paths import SIZE, Backdrop, backdrop, framed, plan_view
+from vv.report.sections.plots import Panel
 
 SIGNAL, ROAD = "road_users", "road"
 _KEYS = ("x", "y", "heading", "length", "width")
@@ -56,7 +57,7 @@ def _nearness(users: Sequence[DrawnUser]) -> float:
     return min((math.hypot(own.x - users[0].x, own.y - users[0].y) for own in users[1:]), default=math.inf)
 
 
-def key_moments(log: Log, outcomes: Mapping[str, Outcome]) -> Iterator[PathFigure]:
+def key_moments(log: Log, outcomes: Mapping[str, Outcome]) -> Iterator[Panel]:
     """Two seconds before the nearest approach or the first failure; that moment; each other failure; and the end."""
     texts = log.data.get(SIGNAL, [])
     rows = np.flatnonzero([text is not None for text in texts])
@@ -83,7 +84,7 @@ def key_moments(log: Log, outcomes: Mapping[str, Outcome]) -> Iterator[PathFigur
 
 def _figure(
     title: str, verifier: str, users: list[DrawnUser], earlier: list[list[DrawnUser]], behind: Backdrop
-) -> PathFigure:
+) -> Panel:
     first = users[0]
     near = sorted(users, key=lambda own: math.hypot(own.x - first.x, own.y - first.y))
     shown = [own.outline for own in near[:_MOST_NAMED] if math.hypot(own.x - first.x, own.y - first.y) < _NEAR]
@@ -116,4 +117,4 @@ def _figure(
             half = label.width() / 2
             labels.append(replace(label, x=float(np.clip((left + right) / 2, 25 + half, SIZE[0] - 5 - half))))
     drawn = replace(drawing, strokes=[*drawing.strokes, *strokes], labels=[*drawing.labels, *labels])
-    return PathFigure(title, [(verifier, "first fails here")] if verifier else [], drawn)
+    return Panel(title, "from above, in m", [], [(verifier, "first fails here")] if verifier else [], drawn)

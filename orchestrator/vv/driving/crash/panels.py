@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,9 +11,11 @@ import numpy as np
 
 from vv.base.formatting import amount
 from vv.checks.log import Floats, Log
+from vv.checks.verdict import Outcome
 from vv.report.drawing.charts import STYLES, Curve, chart
 from vv.report.drawing.shapes import Drawing, Stroke
 from vv.report.sections.paths import LINE_COLOUR, SIZE, Backdrop, framed, lines_in, plan_view
+from vv.report.sections.plots import Panel
 
 SIGNAL = "damage"
 _G = 9.80665  # m/s²
@@ -37,8 +39,7 @@ def _from_above(lines: list[Floats], behind: list[Floats], shown: list[Floats]) 
     return replace(drawing, strokes=[*drawing.strokes, *strokes])
 
 
-def damage_figures(log: Log) -> Iterator[tuple[str, str, Drawing]]:
-    """Each with its title and its axes."""
+def damage_panels(log: Log, outcomes: Mapping[str, Outcome]) -> Iterator[Panel]:
     logged = _latest(log)
     before, after = (
         [line for line in lines_in(logged.get(key)) if len(line) and (np.abs(line) < 1e9).all()]
@@ -48,12 +49,12 @@ def damage_figures(log: Log) -> Iterator[tuple[str, str, Drawing]]:
         (left, low), (right, high) = np.vstack(before).min(0), np.vstack(before).max(0)
         outline = np.array([(left, low), (right, low), (right, high), (left, high), (left, low)])
         axes = "from above, in m"
-        yield "Body before", axes, _from_above(before, [], before + after)
-        yield "Body after", axes, _from_above(after, [outline], before + after)
+        yield Panel("Body before", axes, [], [], _from_above(before, [], before + after))
+        yield Panel("Body after", axes, [], [], _from_above(after, [outline], before + after))
     try:
         pulse, interval, at = np.array(logged["pulse"], float), float(logged["interval"]), float(logged["at"])
     except (LookupError, TypeError, ValueError, OverflowError):
         return
     if pulse.ndim == 1 and pulse.size and np.isfinite([*pulse, interval, at]).all():
         curve = Curve(np.linspace(0.5, len(pulse) - 0.5, len(pulse), dtype=np.float64) * interval * 1000, pulse / _G)
-        yield "Crash pulse (g)", f"against ms from {amount(at, 's')}", chart([curve])
+        yield Panel("Crash pulse (g)", f"against ms from {amount(at, 's')}", [], [], chart([curve]))

@@ -20,6 +20,7 @@ from vv.checks.verdict import Outcome
 from vv.report.drawing.charts import Curve, chart
 from vv.report.drawing.shapes import Drawing, Label, Stroke
 from vv.report.sections.paths import SIZE, Backdrop, framed, plan_view
+from vv.report.sections.plots import Panel
 
 T = TypeVar("T")
 Bounded = Annotated[float, msgspec.Meta(ge=-1e9, le=1e9)]
@@ -56,16 +57,6 @@ class FleetRecord:
     trajectories: dict[str, Curve]
 
 
-@dataclass(frozen=True, slots=True)
-class FleetFigure:
-    """A drawing with its caption."""
-
-    title: str
-    axes: str
-    drawing: Drawing
-    key: str = ""
-
-
 def _values(log: Log, signal: str, kind: type[T]) -> Iterator[tuple[float, T]]:
     for row, text in enumerate(log.data.get(signal, ())):
         if text and text[0] == "{":
@@ -86,23 +77,23 @@ def fleet_record(log: Log) -> FleetRecord:
     return FleetRecord(dict(sorted(streets.items())), list(_values(log, "fleet", FleetMoment)), curves)
 
 
-def fleet_figures(log: Log, outcomes: Mapping[str, Outcome]) -> Iterator[FleetFigure]:
+def fleet_panels(log: Log, outcomes: Mapping[str, Outcome]) -> Iterator[Panel]:
     """The agents are shown at the first failure, or else when there are most."""
     record = fleet_record(log)
     failures = sorted(own.failed_at for own in outcomes.values() if own.failed_at is not None)
     streets = [street for own in record.streets.values() for street in own]
     if streets:
-        yield FleetFigure(count(len(record.streets), "sector"), "from above, in m", _sectors(record, streets))
+        yield Panel(count(len(record.streets), "sector"), "from above, in m", [], [], _sectors(record, streets))
     if moments := [(time, moment) for time, moment in record.moments if moment.dots]:
         time, moment = min(moments, key=lambda own: abs(own[0] - failures[0]) if failures else -own[1].of)
         shown = f"; {len(moment.dots)} are drawn" if len(moment.dots) < moment.of else ""
         key = f"Black: under test. Others in the colour of their sector{shown}."
-        yield FleetFigure(f"{moment.of} on the road at {amount(time, 's')}", "in m", _dots(moment, streets), key)
+        yield Panel(f"{moment.of} on the road at {amount(time, 's')}", "in m", [], [], _dots(moment, streets), key)
     if curves := list(record.trajectories.values()):
         drawing = chart(curves, marks=failures[:1], size=SIZE)
         strokes = [replace(own, width=0.5, dash=()) if own.width == 0.9 else own for own in drawing.strokes]
         key = f"A line for each of {len(curves)}, along its own route."
-        yield FleetFigure("Distance", "in m, against time (s)", replace(drawing, strokes=strokes), key)
+        yield Panel("Distance", "in m, against time (s)", [], [], replace(drawing, strokes=strokes), key)
 
 
 def _colour(sector: int) -> str:
