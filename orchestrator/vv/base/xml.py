@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Self
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
@@ -13,6 +15,27 @@ from vv.base.problems import BadInput, Location
 MAX_BYTES = 512 << 20
 MAX_DEPTH = 200  # of a tree
 MAX_ELEMENTS = 20_000_000  # likewise
+
+
+@dataclass(eq=False, slots=True)
+class XmlNode:
+    """An element as it was written, which knows its file and line."""
+
+    path: Path
+    tag: str
+    attributes: dict[str, str]
+    line: int
+    children: list[Self] = field(default_factory=list)
+
+    @property
+    def where(self) -> Location:
+        return Location.of(self.path, self.line)
+
+    def all(self, *tags: str) -> list[Self]:
+        found = [self]
+        for tag in tags:
+            found = [child for parent in found for child in parent.children if child.tag == tag]
+        return found
 
 
 def read_xml(

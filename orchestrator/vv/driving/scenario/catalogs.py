@@ -7,7 +7,8 @@ import os
 from pathlib import Path
 
 from vv.base.problems import suggest
-from vv.driving.scenario.elements import ScenarioElement, XmlNode, load
+from vv.base.xml import XmlNode
+from vv.driving.scenario.elements import ScenarioElement, load
 
 
 def path_in(element: ScenarioElement, name: str) -> Path:

@@ -11,8 +11,9 @@ from decimal import Decimal
 from pathlib import Path
 
 from vv.base.problems import BadInput, Location
+from vv.base.xml import XmlNode
 from vv.driving.scenario.catalogs import path_in
-from vv.driving.scenario.elements import NotPlayable, ParameterScope, ScenarioElement, XmlNode, load
+from vv.driving.scenario.elements import NotPlayable, ParameterScope, ScenarioElement, load
 from vv.driving.scenario.expressions import Value, spelt
 from vv.plan.rules import Rules
 

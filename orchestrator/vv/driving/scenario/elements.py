@@ -5,39 +5,18 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from vv.base.problems import BadInput, Location, Problem, suggest
 from vv.base.text import decode, read_bytes
-from vv.base.xml import MAX_DEPTH, read_xml
+from vv.base.xml import MAX_DEPTH, XmlNode, read_xml
 from vv.driving.scenario.expressions import RULES, ExpressionError, Value, evaluate, holds, names_in, spelt
 
 MAX_BYTES = 64 << 20
 _LONGEST_CHAIN = 100  # of parameters that are defined by others
 _NUMBERS = ("double", "integer", "int", "unsignedInt", "unsignedShort")
 _WITHOUT_EFFECT = ("name", "description", "model3d", "model", "role")
-
-
-@dataclass(eq=False, slots=True)
-class XmlNode:
-    """An element as it was written."""
-
-    path: Path
-    tag: str
-    attributes: dict[str, str]
-    line: int
-    children: list[XmlNode] = field(default_factory=list)
-
-    @property
-    def where(self) -> Location:
-        return Location.of(self.path, self.line)
-
-    def all(self, *tags: str) -> list[XmlNode]:
-        found = [self]
-        for tag in tags:
-            found = [child for parent in found for child in parent.children if child.tag == tag]
-        return found
 
 
 class NotPlayable(BadInput):

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from vv.base.problems import BadInput
+from vv.base.xml import XmlNode
 from vv.driving.scenario.distributions import Assignment, DistributionAxis, read_distribution, ruled_out
-from vv.driving.scenario.elements import ParameterScope, XmlNode, load
+from vv.driving.scenario.elements import ParameterScope, load
 from vv.driving.scenario.expressions import spelt
 from vv.project.matrix.distribution import Distributed
 from vv.project.matrix.factors import Factor, Level

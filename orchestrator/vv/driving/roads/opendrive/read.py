@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from vv.base.problems import BadInput, Location, Problem
+from vv.base.problems import BadInput, Problem
+from vv.base.xml import XmlNode
 from vv.driving.roads.files import Stamp, parse_xml, stamp
 from vv.driving.roads.opendrive.document import (
     ENDS,
@@ -51,22 +52,11 @@ class Malformed(BadInput):
     """The XML is sound, but values in it are missing or impossible."""
 
 
-@dataclass(frozen=True, slots=True)
-class _Element:
-    """An XML element that knows its file and line."""
+@dataclass(eq=False, slots=True)
+class _Element(XmlNode):
+    """With the readers of OpenDRIVE's attributes."""
 
-    path: Path
-    name: str
-    attributes: dict[str, str]
-    line: int
-    children: list[_Element] = field(default_factory=list)
     text: list[str] = field(default_factory=list)
-
-    def all(self, *names: str) -> list[_Element]:
-        found = [self]
-        for name in names:
-            found = [child for parent in found for child in parent.children if child.name == name]
-        return found
 
     def descendants(self) -> Iterator[_Element]:
         pending = list(self.children)
@@ -82,7 +72,7 @@ class _Element:
             return math.nan
 
     def fault(self, message: str) -> Malformed:
-        return Malformed(Problem(Location.of(self.path, self.line), f"<{self.name}> {message}"))
+        return Malformed(Problem(self.where, f"<{self.tag}> {message}"))
 
     def get(self, key: str, default: str | None = None) -> str:
         if (text := self.attributes.get(key, default)) is None:
@@ -115,7 +105,7 @@ def _parse(path: Path) -> _Element:
         stack.pop()
 
     def text(part: str) -> None:
-        if stack[-1].name == "geoReference":
+        if stack[-1].tag == "geoReference":
             stack[-1].text.append(part)
 
     parse_xml(path, start, end, text)
@@ -125,15 +115,15 @@ def _parse(path: Path) -> _Element:
 @functools.lru_cache(maxsize=4)
 def _load(path: Path, _: Stamp) -> Document:
     root = _parse(path)
-    if root.name != "OpenDRIVE":
-        raise BadInput.at(path, f"this is not OpenDRIVE: its root is <{root.name}>")
+    if root.tag != "OpenDRIVE":
+        raise BadInput.at(path, f"this is not OpenDRIVE: its root is <{root.tag}>")
     tracks, junctions = [], []
     problems: list[Problem] = []
     for element in root.children:
         try:
-            if element.name == "road":
+            if element.tag == "road":
                 tracks.append(_track(element))
-            elif element.name == "junction":
+            elif element.tag == "junction":
                 connections = tuple(map(_connection, element.all("connection")))
                 junctions.append(Junction(element.get("id"), connections, element.line, _unmodelled(element)))
         except Malformed as error:
@@ -161,7 +151,7 @@ def _geometry(element: _Element) -> Geometry:
     s, x, y, heading = map(element.number, ("s", "x", "y", "hdg"))
     plain = Geometry(s, x, y, heading, element.number("length", 0, _LONGEST), line=element.line)
     for shape in element.children:
-        match shape.name:
+        match shape.tag:
             case "line":
                 return plain
             case "arc":
@@ -196,7 +186,7 @@ def _unmodelled(element: _Element) -> Unmodelled:
     ]
     found += ((element.all(*path), text) for path, text in _UNMODELLED.items())
     found.append(([e for e in element.all("lanes") if _is_temporary(e)], "has temporary lanes, which are not modelled"))
-    found.append(([e for e in element.descendants() if e.name == "include"], "includes a file, which is not read"))
+    found.append(([e for e in element.descendants() if e.tag == "include"], "includes a file, which is not read"))
     return _first_of_each(found)
 
 
